@@ -1,0 +1,74 @@
+import { existsSync } from "node:fs";
+import { openContent } from "../../io/content.js";
+import type { DataFile } from "../../io/data-file.js";
+import type { NdArray } from "../../io/ndarray.js";
+import { openFile, readAndClose } from "../../io/open.js";
+import { invalidFile, messageOf } from "../../io/refusals.js";
+import { parseNumber } from "../../io/text/decimal.js";
+import { decodeText } from "../../io/text/encoding.js";
+import { describe, FejerError } from "../../problem/errors.js";
+import type { StoredMatrix } from "../../problem/matrix-types.js";
+import { fileSource } from "./file-source.js";
+
+/** Paths and entry names may both hold colons, so the longest part that exists is the path. */
+function splitSpec(spec: string): { path: string; entry?: string } {
+  for (let end = spec.length; end > 0; end = spec.lastIndexOf(":", end - 1)) {
+    const path = spec.slice(0, end);
+    if (existsSync(path)) return { path, entry: spec.slice(end + 1).replace(/^\/+/, "") || undefined };
+  }
+  return { path: spec };
+}
+
+/** Opens `FILE` or `FILE:name`. The caller closes the file. */
+export async function openInput(spec: string): Promise<{ file: DataFile; entry?: string }> {
+  const { path, entry } = splitSpec(spec);
+  return { file: await openFile(await fileSource(path)), entry };
+}
+
+export async function loadMatrix(spec: string): Promise<StoredMatrix> {
+  const { file, entry } = await openInput(spec);
+  return readAndClose(file, () => file.matrix(entry));
+}
+
+export async function loadVector(spec: string): Promise<Float64Array> {
+  const { file, entry } = await openInput(spec);
+  return readAndClose(file, () => file.vector(entry));
+}
+
+export async function loadArray(spec: string): Promise<NdArray> {
+  const { file, entry } = await openInput(spec);
+  return readAndClose(file, () => file.array(entry));
+}
+
+/** A number, `inf` and `-inf` included, or else a vector file. A file named like a number is `./1`. */
+export async function loadNumberOrVector(text: string): Promise<number | Float64Array> {
+  const value = parseNumber(text.trim());
+  if (value !== undefined && !Number.isNaN(value)) return value;
+  if (existsSync(splitSpec(text).path)) return loadVector(text);
+  if (/^[+-]?\d*,\d+$/.test(text) || Number.isNaN(value)) {
+    const hint = text.includes(",")
+      ? "Write it with a decimal point."
+      : "Give a number, inf or a vector file.";
+    throw new FejerError("invalid-value", `${describe(text)} is not a number. ${hint}`);
+  }
+  throw new FejerError(
+    "unreadable",
+    `Cannot read ${text || '""'}: it is not a number, and there is no such file.`,
+  );
+}
+
+export async function loadJson(path: string): Promise<unknown> {
+  const source = await fileSource(path);
+  let text = "";
+  try {
+    text = decodeText(await (await openContent(source, path)).whole());
+    return JSON.parse(text);
+  } catch (error) {
+    if (error instanceof FejerError) throw error;
+    const position = /position (\d+)/.exec(messageOf(error))?.[1];
+    const line = position === undefined ? "" : `, line ${text.slice(0, Number(position)).split("\n").length}`;
+    throw invalidFile(path + line, `this is not valid JSON (${messageOf(error)}).`, error);
+  } finally {
+    source.close?.();
+  }
+}

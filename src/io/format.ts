@@ -1,0 +1,59 @@
+import type { CompressedMatrix, TripletMatrix } from "../problem/matrix-types.js";
+import type { Content } from "./content.js";
+import type { NumericArray } from "./ndarray.js";
+import type { Selection } from "./selection.js";
+
+/** One thing in a file. */
+export interface Entry {
+  /** Nested names are joined by "/". A format that holds one unnamed array calls it "data". */
+  readonly name: string;
+  readonly kind: "array" | "sparse" | "text";
+  readonly shape: readonly number[];
+  /** As stored, by NumPy's name: "float32", "uint16", … */
+  readonly dtype: string;
+}
+
+export type AttributeValue = string | number | string[] | number[];
+
+export type SparseMatrix = CompressedMatrix | TripletMatrix;
+
+export const ONLY_ENTRY = "data";
+
+/** An entry and the way to read it. Each call reads anew, and the caller owns the result. */
+export type Item = Entry &
+  (
+    | { readonly kind: "array"; read(selection: Selection): Promise<NumericArray> }
+    | { readonly kind: "sparse"; read(): Promise<SparseMatrix> }
+    | { readonly kind: "text"; read(): Promise<string> }
+  );
+
+/** An opened file, as a format presents it. */
+export interface Archive {
+  readonly items: readonly Item[];
+  attribute?(entry: string, name: string): AttributeValue | undefined;
+  close?(): void;
+}
+
+/** Turns one array, given in consecutive runs of its values, into the bytes of a file. */
+export interface Encoder {
+  push(data: NumericArray): Iterable<Uint8Array>;
+  end(): Iterable<Uint8Array>;
+}
+
+export interface Writer {
+  /** Why an array of this shape cannot be written, if it cannot. */
+  objection?(shape: readonly number[]): string | undefined;
+  encoder(shape: readonly number[]): Encoder;
+}
+
+/** A file format. To add one, write it in formats/ and name it in formats/index.ts. */
+export interface Format {
+  /** `DataFile.format` */
+  readonly name: string;
+  /** Lower case, with the dot. They decide only where no format knows the content. */
+  readonly extensions: readonly string[];
+  detect(head: Uint8Array): boolean;
+  /** Reads no more than it needs to list the items. */
+  open(content: Content): Promise<Archive>;
+  readonly writer?: Writer;
+}

@@ -1,0 +1,13 @@
+import type { Format } from "../format.js";
+import { hdf5 } from "./hdf5.js";
+import { matrixMarket } from "./matrix-market.js";
+import { npy } from "./npy.js";
+import { png } from "./png.js";
+
+/** The first format to know a file's content reads it. */
+export const FORMATS: readonly Format[] = [npy, png, hdf5, matrixMarket];
+
+export function formatByExtension(name: string): Format | undefined {
+  const plain = name.toLowerCase().replace(/\.gz$/, "");
+  return FORMATS.find((format) => format.extensions.some((extension) => plain.endsWith(extension)));
+}

@@ -1,0 +1,61 @@
+import { FejerError } from "../../problem/errors.js";
+import type { StoredMatrix } from "../../problem/matrix-types.js";
+import { bufferedEncoder } from "../buffered-encoder.js";
+import type { SparseMatrix, Writer } from "../format.js";
+import { checkArray, formatShape, type NdArray } from "../ndarray.js";
+import { checkSparse, entryReader } from "../sparse.js";
+import { formatNumber } from "../text/decimal.js";
+
+const LINES_A_CHUNK = 1 << 14;
+
+/** `line` is called for 0, 1, … in turn. */
+function* textChunks(header: string, count: number, line: (k: number) => string): Generator<Uint8Array> {
+  const encoder = new TextEncoder();
+  yield encoder.encode(header);
+  for (let start = 0; start < count; start += LINES_A_CHUNK) {
+    let text = "";
+    for (let k = start; k < Math.min(count, start + LINES_A_CHUNK); k++) text += `${line(k)}\n`;
+    yield encoder.encode(text);
+  }
+}
+
+function sparseChunks(matrix: SparseMatrix): Generator<Uint8Array> {
+  const { shape, data } = matrix;
+  const header = `%%MatrixMarket matrix coordinate real general\n${shape[0]} ${shape[1]} ${data.length}\n`;
+  const entry = entryReader(matrix);
+  return textChunks(header, data.length, (k) => {
+    const { row, column } = entry(k);
+    return `${row + 1} ${column + 1} ${formatNumber(data[k])}`;
+  });
+}
+
+/** A vector is written as one column, which every reader knows. */
+function arrayChunks({ shape, data }: NdArray): Generator<Uint8Array> {
+  const [rows = 1, columns = 1] = shape.slice(-2);
+  const header = `%%MatrixMarket matrix array real general\n${rows} ${columns}\n`;
+  return textChunks(header, data.length, (k) =>
+    formatNumber(data[(k % rows) * columns + Math.floor(k / rows)]),
+  );
+}
+
+function objection(shape: readonly number[]): string | undefined {
+  if (shape.slice(0, -2).every((length) => length === 1)) return undefined;
+  return `a Matrix Market file holds a vector or a matrix, not ${formatShape(shape)}`;
+}
+
+/** The chunks of a Matrix Market file, made as they are asked for. Every number reads back exactly. */
+export function writeMatrixMarket(matrix: StoredMatrix | NdArray): Iterable<Uint8Array> {
+  if (typeof matrix === "object" && matrix !== null && "format" in matrix && matrix.format !== "dense") {
+    checkSparse(matrix, "writeMatrixMarket");
+    return { [Symbol.iterator]: () => sparseChunks(matrix) };
+  }
+  const array = checkArray("writeMatrixMarket", matrix as NdArray);
+  const problem = objection(array.shape);
+  if (problem) throw new FejerError("size-mismatch", `writeMatrixMarket: ${problem}.`);
+  return { [Symbol.iterator]: () => arrayChunks(array) };
+}
+
+export const matrixMarketWriter: Writer = {
+  objection,
+  encoder: (shape) => bufferedEncoder(shape, arrayChunks),
+};

@@ -1,0 +1,79 @@
+import { describe, FejerError } from "../problem/errors.js";
+
+/** Bytes that can be read at any place, so that a file need not fit in memory. */
+export interface ByteSource {
+  readonly size: number;
+  /** For messages, and for its extension. */
+  readonly name?: string;
+  /** Fills `target` with the bytes from `offset` on. Never asked for bytes past `size`. */
+  read(target: Uint8Array, offset: number): Promise<void>;
+  /** The same, without waiting. HDF5 reads parts of a file only through this, and otherwise loads it all. */
+  readSync?(target: Uint8Array, offset: number): void;
+  /** Opens a file that this one links to, if it is there. */
+  linked?(path: string): ByteSource | undefined;
+  close?(): void;
+}
+
+/** Present in web workers only. */
+declare const FileReaderSync: (new () => { readAsArrayBuffer(blob: Blob): ArrayBuffer }) | undefined;
+
+export function bytesSource(bytes: Uint8Array): ByteSource {
+  const readSync = (target: Uint8Array, offset: number): void =>
+    target.set(bytes.subarray(offset, offset + target.length));
+  return { size: bytes.length, readSync, read: async (target, offset) => readSync(target, offset) };
+}
+
+function blobSource(blob: Blob): ByteSource {
+  const part = (target: Uint8Array, offset: number): Blob => blob.slice(offset, offset + target.length);
+  const reader = typeof FileReaderSync === "undefined" ? undefined : new FileReaderSync();
+  return {
+    size: blob.size,
+    name: "name" in blob ? String(blob.name) : undefined,
+    read: async (target, offset) => target.set(new Uint8Array(await part(target, offset).arrayBuffer())),
+    readSync:
+      reader &&
+      ((target, offset) => target.set(new Uint8Array(reader.readAsArrayBuffer(part(target, offset))))),
+  };
+}
+
+export type FileSource = Uint8Array | ArrayBuffer | Blob | ByteSource;
+
+export function toSource(source: FileSource): ByteSource {
+  if (ArrayBuffer.isView(source)) {
+    return bytesSource(new Uint8Array(source.buffer, source.byteOffset, source.byteLength));
+  }
+  if (source instanceof ArrayBuffer) return bytesSource(new Uint8Array(source));
+  if (source instanceof Blob) return blobSource(source);
+  if (typeof source?.read === "function" && Number.isSafeInteger(source.size)) return source;
+  throw new FejerError(
+    "invalid-value",
+    `A file must be given as a Uint8Array, a Blob or a ByteSource, not ${describe(source)}. ` +
+      "For a path in Node, pass `await readFile(path)`.",
+  );
+}
+
+/** Up to `length` bytes: fewer at the end of the source. */
+export async function readBytes(
+  source: ByteSource,
+  offset: number,
+  length: number,
+): Promise<Uint8Array<ArrayBuffer>> {
+  const bytes = new Uint8Array(Math.max(0, Math.min(length, source.size - offset)));
+  if (bytes.length > 0) await source.read(bytes, offset);
+  return bytes;
+}
+
+export function concatenate(parts: readonly Uint8Array[]): Uint8Array {
+  const whole = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
+  let offset = 0;
+  for (const part of parts) {
+    whole.set(part, offset);
+    offset += part.length;
+  }
+  return whole;
+}
+
+/** Whether the bytes at `offset` spell `signature`, one byte a character. */
+export function hasSignature(bytes: Uint8Array, signature: string, offset = 0): boolean {
+  return [...signature].every((character, i) => bytes[offset + i] === character.charCodeAt(0));
+}
