@@ -1,4 +1,11 @@
-import { type ArrayType, allocate, elementCount, gather, type NumericArray } from "./ndarray.js";
+import {
+  type ArrayType,
+  allocate,
+  elementCount,
+  fromColumnMajor,
+  gather,
+  type NumericArray,
+} from "./ndarray.js";
 import { countsOf, locate, pieces, type Selection } from "./selection.js";
 import { type ByteSource, readBytes } from "./source.js";
 
@@ -51,7 +58,7 @@ export const DTYPES: Readonly<Record<string, Dtype | undefined>> = {
   b1: plain("bool", Uint8Array),
 };
 
-function swapBytes(bytes: Uint8Array, size: number): void {
+export function swapBytes(bytes: Uint8Array, size: number): void {
   for (let start = 0; start < bytes.length; start += size) {
     for (let i = start, j = start + size - 1; i < j; i++, j--) {
       const byte = bytes[i];
@@ -105,4 +112,14 @@ export async function readRaw(array: RawArray, selection: Selection, place: stri
     filled += count;
   }
   return result;
+}
+
+/** The same for an array stored with its first index running fastest. The result is row-major. */
+export async function readRawColumnMajor(
+  array: RawArray,
+  selection: Selection,
+  place: string,
+): Promise<NumericArray> {
+  const data = await readRaw({ ...array, shape: array.shape.toReversed() }, selection.toReversed(), place);
+  return fromColumnMajor(data, countsOf(selection), place);
 }

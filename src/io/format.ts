@@ -20,12 +20,21 @@ export type SparseMatrix = CompressedMatrix | TripletMatrix;
 export const ONLY_ENTRY = "data";
 
 /** An entry and the way to read it. Each call reads anew, and the caller owns the result. */
-export type Item = Entry &
-  (
+export type Item = Entry & {
+  /** A piece of another item, such as a table's column: chosen unnamed only where nothing else fits. */
+  readonly isPart?: boolean;
+  /** Added to the refusal when the item's shape is not the one wanted. */
+  readonly shapeHint?: string;
+} & (
     | { readonly kind: "array"; read(selection: Selection): Promise<NumericArray> }
     | { readonly kind: "sparse"; read(): Promise<SparseMatrix> }
     | { readonly kind: "text"; read(): Promise<string> }
   );
+
+/** Listed although it cannot be read, so that whoever asks for it learns why. */
+export function refusedItem(name: string, shape: readonly number[], refusal: Error): Item {
+  return { name, kind: "array", shape, dtype: "unknown", read: () => Promise.reject(refusal) };
+}
 
 /** An opened file, as a format presents it. */
 export interface Archive {

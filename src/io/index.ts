@@ -3,6 +3,7 @@ export type { Entry } from "./format.js";
 export { writeMatrixMarket } from "./formats/matrix-market-write.js";
 export { writeNpy } from "./formats/npy.js";
 export { writePng } from "./formats/png.js";
+export { writeTiff } from "./formats/tiff-write.js";
 export type { NdArray } from "./ndarray.js";
 export { openFile, readArray, readMatrix, readVector } from "./open.js";
 export type { AxisRange } from "./selection.js";

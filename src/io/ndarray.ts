@@ -42,6 +42,20 @@ export function allocate<T extends NumericArray>(type: ArrayType<T>, length: num
   }
 }
 
+export function resized<T extends NumericArray>(array: T, length: number, place: string): T {
+  const result = allocate(typeOf(array), length, place) as T;
+  result.set(array);
+  return result;
+}
+
+/** The same values in an array of `type`: `data` itself if it is one. */
+export function converted<T extends NumericArray>(data: NumericArray, type: ArrayType<T>, place: string): T {
+  if (typeOf(data) === type) return data as T;
+  const result = allocate(type, data.length, place);
+  result.set(data);
+  return result;
+}
+
 /** An array from a caller, with plain numbers taken as float64. */
 export function checkArray(caller: string, array: NdArray): NdArray {
   const { shape, data } = array ?? {};

@@ -63,6 +63,28 @@ export async function readBytes(
   return bytes;
 }
 
+const CHUNK_BYTES = 1 << 20;
+
+export async function* chunksOf(source: ByteSource): AsyncGenerator<Uint8Array<ArrayBuffer>> {
+  for (let offset = 0; offset < source.size; offset += CHUNK_BYTES) {
+    yield await readBytes(source, offset, CHUNK_BYTES);
+  }
+}
+
+/** A run of bytes that lies inside `source`. */
+export function partOf(source: ByteSource, start: number, size: number): ByteSource {
+  return { size, read: (target, offset) => source.read(target, start + offset) };
+}
+
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+}
+
+/** One byte a character. */
+export function latin1Bytes(text: string): Uint8Array<ArrayBuffer> {
+  return Uint8Array.from(text, (character) => character.charCodeAt(0));
+}
+
 export function concatenate(parts: readonly Uint8Array[]): Uint8Array {
   const whole = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
   let offset = 0;

@@ -1,7 +1,7 @@
 import { Gzip } from "fflate";
 import type { Encoder, Writer } from "../../io/format.js";
 import { FORMATS, formatByExtension } from "../../io/formats/index.js";
-import { elementCount, formatShape, type NumericArray, typeOf } from "../../io/ndarray.js";
+import { converted, elementCount, formatShape, type NumericArray, typeOf } from "../../io/ndarray.js";
 import { FejerError } from "../../problem/errors.js";
 import { AtomicFile, checkWritable } from "./atomic.js";
 
@@ -73,9 +73,7 @@ class FileOutput implements ArrayOutput {
       draft.count += data.length;
       if (draft.count > elementCount(this.#shape)) throw this.#wrongCount(draft.count);
       draft.type ??= typeOf(data);
-      const values = typeOf(data) === draft.type ? data : new draft.type(data.length);
-      if (values !== data) values.set(data);
-      await draft.file.append(draft.encoder.push(values));
+      await draft.file.append(draft.encoder.push(converted(data, draft.type, this.path)));
     });
   }
 

@@ -1,38 +1,23 @@
 import type * as H5 from "h5wasm";
 import { FejerError } from "../../problem/errors.js";
 import type { Content } from "../content.js";
-import { DTYPES, type Dtype, decodeNumbers } from "../dtypes.js";
+import { decodeNumbers } from "../dtypes.js";
 import type { AttributeValue } from "../format.js";
 import { allocate, elementCount, type NumericArray } from "../ndarray.js";
 import { COMPLEX, COPY_AGAIN, invalidFile, messageOf, unsupported } from "../refusals.js";
 import { countsOf, pieces, type Selection } from "../selection.js";
 import { bytesSource } from "../source.js";
 import { Mount, type VirtualFiles } from "./hdf5-mount.js";
+import { isComplex, isText, numberType } from "./hdf5-types.js";
 
 type Library = typeof H5;
-type Metadata = H5.Dataset["metadata"];
 
-/** HDF5's type classes. */
-const INTEGER = 0;
-const FLOAT = 1;
-const STRING = 3;
-const COMPOUND = 6;
-const ENUM = 8;
 /** Deflate, shuffle, Fletcher-32, SZIP, n-bit and scale-offset; higher numbers are plug-ins. */
 const LAST_BUILT_IN_FILTER = 6;
 /** The library's heap never shrinks, so a large read passes through it in pieces. */
 const MAX_PIECE_BYTES = 1 << 26;
 const MAX_DEPTH = 32;
 const MAX_OBJECTS = 1_000_000;
-
-export function isText(metadata: Metadata): boolean {
-  return metadata.type === STRING;
-}
-
-export function numberType({ type, size, signed }: Metadata): Dtype | undefined {
-  if (type === FLOAT) return DTYPES[`f${size}`];
-  return type === INTEGER || type === ENUM ? DTYPES[`${signed ? "i" : "u"}${size}`] : undefined;
-}
 
 /** The library's report is a stack of causes; the last is the most exact. */
 function rootCause(error: unknown): string {
@@ -88,16 +73,30 @@ export class Hdf5File {
     return found;
   }
 
+  /** What a group holds, by name, leaving out links to nothing. */
+  children(path: string): Map<string, H5.Group | H5.Dataset> {
+    return this.#guard(this.#place(path), () => {
+      const group = (path === "" ? this.#root : this.#root.get(path)) as H5.Group;
+      const all = group.keys().map((key) => [key, this.#loaded(group.get(key))] as const);
+      return new Map(all.flatMap(([key, child]) => (child ? [[key, child]] : [])));
+    });
+  }
+
+  /** What a dataset of references points to, in the order stored. */
+  referenced(dataset: H5.Dataset): (H5.Group | H5.Dataset | undefined)[] {
+    return this.#guard(this.#place(dataset.path), () =>
+      ([dataset.value].flat() as H5.Reference[]).map((to) => this.#loaded(this.#root.dereference(to))),
+    );
+  }
+
   numbers(dataset: H5.Dataset, selection: Selection): NumericArray {
     const place = this.#place(dataset.path);
     const { metadata } = dataset;
     const dtype = numberType(metadata);
     if (!dtype) {
-      const isComplex =
-        metadata.type === COMPOUND && metadata.compound_type?.members[1]?.name.startsWith("i");
       throw unsupported(
         place,
-        isComplex ? COMPLEX : "it does not hold plain numbers. Save it as a real array.",
+        isComplex(metadata) ? COMPLEX : "it does not hold plain numbers. Save it as a real array.",
       );
     }
     return this.#guard(place, () => {
@@ -165,6 +164,12 @@ export class Hdf5File {
     const object = this.#root.get(path);
     if (!(object instanceof this.#library.ExternalLink) || !this.#mount.link(object.filename)) return object;
     return this.#root.get(path);
+  }
+
+  /** A dataset reads its metadata on first use, which must happen under the guard. */
+  #loaded(object: unknown): H5.Group | H5.Dataset | undefined {
+    if (object instanceof this.#library.Group) return object;
+    return object instanceof this.#library.Dataset && object.metadata.shape ? object : undefined;
   }
 
   #loopsBack(path: string): boolean {

@@ -1,9 +1,10 @@
 import type { Dataset } from "h5wasm";
 import type { Content } from "../content.js";
-import type { Archive, Format, Item } from "../format.js";
+import { type Archive, type Format, type Item, refusedItem } from "../format.js";
 import { invalidFile } from "../refusals.js";
 import { hasSignature } from "../source.js";
-import { Hdf5File, isText, missingLink, numberType } from "./hdf5-file.js";
+import { Hdf5File, missingLink } from "./hdf5-file.js";
+import { isText, numberType } from "./hdf5-types.js";
 
 /** A user block of 512 bytes, or twice that and so on, may come before the signature. */
 function detect(head: Uint8Array): boolean {
@@ -19,17 +20,6 @@ function datasetItem(file: Hdf5File, name: string, dataset: Dataset): Item {
   return { name, kind: "array", shape, dtype, read: async (selection) => file.numbers(dataset, selection) };
 }
 
-/** Listed, so that whoever looks for it learns which file is missing. */
-function brokenLinkItem(name: string, place: string, target: string): Item {
-  return {
-    name,
-    kind: "array",
-    shape: [],
-    dtype: "unknown",
-    read: () => Promise.reject(missingLink(place, target)),
-  };
-}
-
 async function open(content: Content): Promise<Archive> {
   if (hasSignature(content.head, "\x0e\x03\x13\x01")) {
     throw invalidFile(content.name, "this is HDF4, not HDF5. Convert it with h4toh5.");
@@ -38,7 +28,7 @@ async function open(content: Content): Promise<Archive> {
   try {
     const items = [...file.datasets()].map(([name, dataset]) =>
       typeof dataset === "string"
-        ? brokenLinkItem(name, `${content.name}:${name}`, dataset)
+        ? refusedItem(name, [], missingLink(`${content.name}:${name}`, dataset))
         : datasetItem(file, name, dataset),
     );
     return { items, attribute: (entry, name) => file.attribute(entry, name), close: () => file.close() };

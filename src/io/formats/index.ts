@@ -1,11 +1,13 @@
 import type { Format } from "../format.js";
 import { hdf5 } from "./hdf5.js";
+import { mat } from "./mat.js";
 import { matrixMarket } from "./matrix-market.js";
 import { npy } from "./npy.js";
 import { png } from "./png.js";
+import { tiff } from "./tiff.js";
 
 /** The first format to know a file's content reads it. */
-export const FORMATS: readonly Format[] = [npy, png, hdf5, matrixMarket];
+export const FORMATS: readonly Format[] = [npy, tiff, png, mat, hdf5, matrixMarket];
 
 export function formatByExtension(name: string): Format | undefined {
   const plain = name.toLowerCase().replace(/\.gz$/, "");

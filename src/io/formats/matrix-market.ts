@@ -2,7 +2,7 @@ import { describe } from "../../problem/errors.js";
 import type { TripletMatrix } from "../../problem/matrix-types.js";
 import type { Content } from "../content.js";
 import { type Archive, type Format, ONLY_ENTRY } from "../format.js";
-import { allocate, fromColumnMajor, type NumericArray, typeOf } from "../ndarray.js";
+import { allocate, fromColumnMajor, type NumericArray, resized } from "../ndarray.js";
 import { COPY_AGAIN } from "../refusals.js";
 import { extract, type Selection } from "../selection.js";
 import { decodeText } from "../text/encoding.js";
@@ -10,12 +10,6 @@ import { lineBlocks } from "../text/lines.js";
 import { Scanner } from "../text/scanner.js";
 import { BANNER, type Banner, type Header, readBanner, readSizes } from "./matrix-market-header.js";
 import { matrixMarketWriter } from "./matrix-market-write.js";
-
-function resized<T extends NumericArray>(array: T, length: number, place: string): T {
-  const result = allocate(typeOf(array), length, place) as T;
-  result.set(array);
-  return result;
-}
 
 /** The entries as the file lists them. An array file has no indices. */
 class Entries {

@@ -1,18 +1,17 @@
-import { DTYPES, type Dtype, readRaw } from "../dtypes.js";
+import { DTYPES, type Dtype, readRaw, readRawColumnMajor } from "../dtypes.js";
 import { type Encoder, type Format, type Item, ONLY_ENTRY } from "../format.js";
 import {
   bytesOf,
   checkArray,
   elementCount,
   formatShape,
-  fromColumnMajor,
   type NdArray,
   type NumericArray,
   typeOf,
 } from "../ndarray.js";
 import { COMPLEX, COPY_AGAIN, invalidFile, unsupported } from "../refusals.js";
-import { countsOf, type Selection } from "../selection.js";
-import { type ByteSource, concatenate, hasSignature, readBytes } from "../source.js";
+import type { Selection } from "../selection.js";
+import { type ByteSource, concatenate, hasSignature, latin1Bytes, readBytes } from "../source.js";
 
 // Layout: the signature, two version bytes, the header's length (2 bytes in version 1, else 4), the header
 // as a Python dict, then the values.
@@ -118,11 +117,8 @@ export async function npyItem(source: ByteSource, name: string, place: string): 
     );
   }
   const raw = { source, offset: dataOffset, shape, dtype, bigEndian: descr.startsWith(">") };
-  const read = async (selection: Selection): Promise<NumericArray> => {
-    if (!fortran) return readRaw(raw, selection, place);
-    const data = await readRaw({ ...raw, shape: shape.toReversed() }, selection.toReversed(), place);
-    return fromColumnMajor(data, countsOf(selection), place);
-  };
+  const read = (selection: Selection): Promise<NumericArray> =>
+    (fortran ? readRawColumnMajor : readRaw)(raw, selection, place);
   return { name, kind: "array", shape, dtype: dtype.name, read };
 }
 
@@ -136,7 +132,7 @@ function encodeHeader(shape: readonly number[], data: NumericArray): Uint8Array 
   // Padded so that the values start at a multiple of 64 bytes.
   const length = Math.ceil((dict.length + 11) / 64) * 64 - 10;
   const text = `${SIGNATURE}\x01\x00${String.fromCharCode(length & 255, length >> 8)}${dict.padEnd(length - 1)}\n`;
-  return Uint8Array.from(text, (character) => character.charCodeAt(0));
+  return latin1Bytes(text);
 }
 
 function encoder(shape: readonly number[]): Encoder {

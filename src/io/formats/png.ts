@@ -1,8 +1,10 @@
 import { type DecodedPng, decode, encode } from "fast-png";
 import { describe, FejerError } from "../../problem/errors.js";
 import { bufferedEncoder } from "../buffered-encoder.js";
-import { type Content, MAX_EXPANSION } from "../content.js";
+import type { Content } from "../content.js";
 import { type Archive, type Format, ONLY_ENTRY } from "../format.js";
+import { MAX_EXPANSION } from "../inflate.js";
+import { luma } from "../luma.js";
 import { allocate, checkArray, formatShape, type NdArray, type NumericArray } from "../ndarray.js";
 import { COPY_AGAIN, checkKeys, invalidFile, messageOf, unsupported } from "../refusals.js";
 import { extract, type Selection } from "../selection.js";
@@ -25,14 +27,14 @@ function sampler({ data, width, depth, channels }: DecodedPng): (row: number, co
 /** Grey values as stored, colour as its Rec. 601 luma; transparency is ignored. */
 function toGrey(image: DecodedPng, place: string): NumericArray {
   const { width, height, depth, channels, palette, data } = image;
-  const luma = (colour: ArrayLike<number>, at: number): number =>
-    Math.round(0.299 * colour[at] + 0.587 * colour[at + 1] + 0.114 * colour[at + 2]);
+  const greyOf = (colour: ArrayLike<number>, at: number): number =>
+    Math.round(luma(colour[at], colour[at + 1], colour[at + 2]));
   const grey = allocate<NumericArray>(depth === 16 ? Uint16Array : Uint8Array, width * height, place);
   const sample = sampler(image);
   for (let row = 0, pixel = 0; row < height; row++) {
     for (let column = 0; column < width; column++, pixel++) {
-      if (channels >= 3) grey[pixel] = luma(data, pixel * channels);
-      else grey[pixel] = palette ? luma(palette[sample(row, column)], 0) : sample(row, column);
+      if (channels >= 3) grey[pixel] = greyOf(data, pixel * channels);
+      else grey[pixel] = palette ? greyOf(palette[sample(row, column)], 0) : sample(row, column);
     }
   }
   return grey;
