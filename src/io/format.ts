@@ -1,7 +1,7 @@
 import type { CompressedMatrix, TripletMatrix } from "../problem/matrix-types.js";
 import type { Content } from "./content.js";
-import type { NumericArray } from "./ndarray.js";
-import type { Selection } from "./selection.js";
+import type { NdArray, NumericArray } from "./ndarray.js";
+import { extract, type Selection } from "./selection.js";
 
 /** One thing in a file. */
 export interface Entry {
@@ -30,6 +30,15 @@ export type Item = Entry & {
     | { readonly kind: "sparse"; read(): Promise<SparseMatrix> }
     | { readonly kind: "text"; read(): Promise<string> }
   );
+
+/** Doubles that had to be parsed in order to open their file. */
+export function memoryItem(name: string, { shape, data }: NdArray, place: string): Item {
+  const read = async (selection: Selection): Promise<NumericArray> => {
+    const part = extract(data, shape, selection, place);
+    return part === data ? data.slice() : part;
+  };
+  return { name, kind: "array", shape, dtype: "float64", read };
+}
 
 /** Listed although it cannot be read, so that whoever asks for it learns why. */
 export function refusedItem(name: string, shape: readonly number[], refusal: Error): Item {

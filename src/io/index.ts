@@ -1,10 +1,12 @@
 export type { DataFile } from "./data-file.js";
 export type { Entry } from "./format.js";
 export { writeMatrixMarket } from "./formats/matrix-market-write.js";
+export type { LinearProgram } from "./formats/mps-model.js";
 export { writeNpy } from "./formats/npy.js";
 export { writePng } from "./formats/png.js";
+export { writeCsv } from "./formats/table-write.js";
 export { writeTiff } from "./formats/tiff-write.js";
 export type { NdArray } from "./ndarray.js";
-export { openFile, readArray, readMatrix, readVector } from "./open.js";
+export { openFile, readArray, readMatrix, readMps, readVector } from "./open.js";
 export type { AxisRange } from "./selection.js";
 export type { ByteSource } from "./source.js";

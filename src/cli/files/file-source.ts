@@ -47,6 +47,9 @@ function regularFileSource(path: string): ByteSource {
   };
 }
 
+/** A pipe gives its bytes once, and an input may be opened twice: to learn its format, then to read it. */
+const piped = new Map<string, Uint8Array>();
+
 /** A file on disk is read in parts. A pipe cannot be, so it is read whole. */
 export async function fileSource(path: string): Promise<ByteSource> {
   try {
@@ -54,7 +57,9 @@ export async function fileSource(path: string): Promise<ByteSource> {
     if (status.isFile()) return regularFileSource(path);
     if (status.isDirectory()) throw fileError("unreadable", path, "EISDIR");
     if (status.isCharacterDevice() || status.isBlockDevice()) throw new Error("it is a device. Name a file");
-    return { ...bytesSource(await readFile(path)), name: path };
+    const bytes = piped.get(path) ?? (await readFile(path));
+    piped.set(path, bytes);
+    return { ...bytesSource(bytes), name: path };
   } catch (error) {
     throw fileError("unreadable", path, error);
   }

@@ -1,14 +1,19 @@
-import { existsSync } from "node:fs";
-import { openContent } from "../../io/content.js";
+import { existsSync, statSync } from "node:fs";
+import { readdir } from "node:fs/promises";
+import { join } from "node:path";
 import type { DataFile } from "../../io/data-file.js";
+import { mps, parseMps } from "../../io/formats/mps.js";
+import type { LinearProgram } from "../../io/formats/mps-model.js";
 import type { NdArray } from "../../io/ndarray.js";
-import { openFile, readAndClose } from "../../io/open.js";
+import { chooseFormat, openFile, openMembers, readAndClose, withContent } from "../../io/open.js";
 import { invalidFile, messageOf } from "../../io/refusals.js";
+import type { StackMember } from "../../io/stack.js";
 import { parseNumber } from "../../io/text/decimal.js";
 import { decodeText } from "../../io/text/encoding.js";
 import { describe, FejerError } from "../../problem/errors.js";
 import type { StoredMatrix } from "../../problem/matrix-types.js";
 import { fileSource } from "./file-source.js";
+import { fileError } from "./system-error.js";
 
 /** Paths and entry names may both hold colons, so the longest part that exists is the path. */
 function splitSpec(spec: string): { path: string; entry?: string } {
@@ -19,10 +24,30 @@ function splitSpec(spec: string): { path: string; entry?: string } {
   return { path: spec };
 }
 
-/** Opens `FILE` or `FILE:name`. The caller closes the file. */
+async function openFolder(folder: string): Promise<DataFile> {
+  const names = await readdir(folder).catch((error: unknown) => {
+    throw fileError("unreadable", folder, error);
+  });
+  const members = names.map((base): StackMember => {
+    const name = join(folder, base);
+    return { name, use: async (read) => readAndClose(await openFile(await fileSource(name)), read) };
+  });
+  return openMembers(members, folder);
+}
+
+/** Opens `FILE`, `FOLDER` or either with `:name`. The caller closes the file. */
 export async function openInput(spec: string): Promise<{ file: DataFile; entry?: string }> {
   const { path, entry } = splitSpec(spec);
-  return { file: await openFile(await fileSource(path)), entry };
+  const isFolder = existsSync(path) && statSync(path).isDirectory();
+  return { file: await (isFolder ? openFolder(path) : openFile(await fileSource(path))), entry };
+}
+
+/** The linear program in an MPS file. Undefined for any other input, and for `FILE:name`. */
+export async function loadModel(spec: string): Promise<LinearProgram | undefined> {
+  if (!existsSync(spec) || statSync(spec).isDirectory()) return undefined;
+  return withContent(await fileSource(spec), spec, async (content) =>
+    chooseFormat(content) === mps ? parseMps(content) : undefined,
+  );
 }
 
 export async function loadMatrix(spec: string): Promise<StoredMatrix> {
@@ -58,17 +83,14 @@ export async function loadNumberOrVector(text: string): Promise<number | Float64
 }
 
 export async function loadJson(path: string): Promise<unknown> {
-  const source = await fileSource(path);
+  const bytes = await withContent(await fileSource(path), path, (content) => content.whole());
   let text = "";
   try {
-    text = decodeText(await (await openContent(source, path)).whole());
+    text = decodeText(bytes);
     return JSON.parse(text);
   } catch (error) {
-    if (error instanceof FejerError) throw error;
     const position = /position (\d+)/.exec(messageOf(error))?.[1];
     const line = position === undefined ? "" : `, line ${text.slice(0, Number(position)).split("\n").length}`;
     throw invalidFile(path + line, `this is not valid JSON (${messageOf(error)}).`, error);
-  } finally {
-    source.close?.();
   }
 }

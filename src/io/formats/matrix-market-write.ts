@@ -5,19 +5,7 @@ import type { SparseMatrix, Writer } from "../format.js";
 import { checkArray, formatShape, type NdArray } from "../ndarray.js";
 import { checkSparse, entryReader } from "../sparse.js";
 import { formatNumber } from "../text/decimal.js";
-
-const LINES_A_CHUNK = 1 << 14;
-
-/** `line` is called for 0, 1, … in turn. */
-function* textChunks(header: string, count: number, line: (k: number) => string): Generator<Uint8Array> {
-  const encoder = new TextEncoder();
-  yield encoder.encode(header);
-  for (let start = 0; start < count; start += LINES_A_CHUNK) {
-    let text = "";
-    for (let k = start; k < Math.min(count, start + LINES_A_CHUNK); k++) text += `${line(k)}\n`;
-    yield encoder.encode(text);
-  }
-}
+import { textChunks } from "../text/write.js";
 
 function sparseChunks(matrix: SparseMatrix): Generator<Uint8Array> {
   const { shape, data } = matrix;
@@ -25,7 +13,7 @@ function sparseChunks(matrix: SparseMatrix): Generator<Uint8Array> {
   const entry = entryReader(matrix);
   return textChunks(header, data.length, (k) => {
     const { row, column } = entry(k);
-    return `${row + 1} ${column + 1} ${formatNumber(data[k])}`;
+    return `${row + 1} ${column + 1} ${formatNumber(data[k])}\n`;
   });
 }
 
@@ -33,8 +21,10 @@ function sparseChunks(matrix: SparseMatrix): Generator<Uint8Array> {
 function arrayChunks({ shape, data }: NdArray): Generator<Uint8Array> {
   const [rows = 1, columns = 1] = shape.slice(-2);
   const header = `%%MatrixMarket matrix array real general\n${rows} ${columns}\n`;
-  return textChunks(header, data.length, (k) =>
-    formatNumber(data[(k % rows) * columns + Math.floor(k / rows)]),
+  return textChunks(
+    header,
+    data.length,
+    (k) => `${formatNumber(data[(k % rows) * columns + Math.floor(k / rows)])}\n`,
   );
 }
 

@@ -1,4 +1,4 @@
-import { DTYPES, type Dtype, readRaw, readRawColumnMajor } from "../dtypes.js";
+import { DTYPES, type Dtype, type RawArray, readRaw, readRawColumnMajor } from "../dtypes.js";
 import { type Encoder, type Format, type Item, ONLY_ENTRY } from "../format.js";
 import {
   bytesOf,
@@ -99,16 +99,29 @@ function dtypeOf(descr: string, place: string): Dtype {
   if (dtype) return dtype;
   if (code.startsWith("c")) throw unsupported(place, COMPLEX);
   const remedy = code.startsWith("O")
-    ? "It holds pickled Python objects; save a plain array, or a sparse matrix with scipy.io.mmwrite."
+    ? "It holds pickled Python objects; save a plain array, or a sparse matrix with scipy.sparse.save_npz."
     : "Save it with .astype(float).";
   throw unsupported(place, `the dtype ${descr} is not a real number type. ${remedy}`);
+}
+
+/** Strings of a fixed number of characters, padded with zeros. */
+async function readStrings(raw: RawArray, characters: number, place: string): Promise<string> {
+  const count = elementCount(raw.shape) * characters;
+  const codes = await readRaw({ ...raw, shape: [count] }, [{ start: 0, step: 1, count }], place);
+  const text = Array.from(codes, (code, i) => {
+    const character = code === 0 ? "" : String.fromCodePoint(code <= 0x10ffff ? code : 0xfffd);
+    return i > 0 && i % characters === 0 ? `\n${character}` : character;
+  });
+  return text.join("");
 }
 
 /** The array in one .npy file, which may be a member of an archive. */
 export async function npyItem(source: ByteSource, name: string, place: string): Promise<Item> {
   const { descr, fortran, shape, dataOffset } = await readHeader(source, place);
-  const dtype = dtypeOf(descr, place);
-  const promised = elementCount(shape) * dtype.size;
+  const text = /^[<>|=]?([SU])(\d+)$/.exec(descr);
+  const dtype = text ? (DTYPES[text[1] === "U" ? "u4" : "u1"] as Dtype) : dtypeOf(descr, place);
+  const characters = text ? Number(text[2]) : 1;
+  const promised = elementCount(shape) * characters * dtype.size;
   if (promised > source.size - dataOffset) {
     throw invalidFile(
       place,
@@ -117,6 +130,8 @@ export async function npyItem(source: ByteSource, name: string, place: string): 
     );
   }
   const raw = { source, offset: dataOffset, shape, dtype, bigEndian: descr.startsWith(">") };
+  if (text)
+    return { name, kind: "text", shape, dtype: "str", read: () => readStrings(raw, characters, place) };
   const read = (selection: Selection): Promise<NumericArray> =>
     (fortran ? readRawColumnMajor : readRaw)(raw, selection, place);
   return { name, kind: "array", shape, dtype: dtype.name, read };

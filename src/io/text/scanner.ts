@@ -8,7 +8,8 @@ const END_OF_FILE_MARK = 26;
 const SPACE = 32;
 const PLUS = 43;
 const MINUS = 45;
-const POINT = 46;
+const QUOTE = 34;
+const COMMA = 44;
 const ZERO = 48;
 const LOWER_D = 100;
 const LOWER_E = 101;
@@ -19,20 +20,42 @@ const decoder = new TextDecoder();
 
 const isDigit = (byte: number): boolean => byte >= ZERO && byte <= ZERO + 9;
 const isLineEnd = (byte: number): boolean => byte === LF || byte === CR;
-const isBlank = (byte: number): boolean => byte === SPACE || byte === TAB || byte === END_OF_FILE_MARK;
-const endsWord = (byte: number): boolean => byte <= SPACE && (isBlank(byte) || isLineEnd(byte));
 
-/** Reads blank-separated words and numbers from the blocks of `lineBlocks`, and counts the lines. */
+/** What a byte is to a scanner. All but the first end a word. */
+const ORDINARY = 0;
+const BLANK = 1;
+const LINE_END = 2;
+const SEPARATOR = 3;
+
+export interface Punctuation {
+  /** Between the cells of a line. Empty for blanks alone. */
+  readonly separator: string;
+  readonly decimalMark: string;
+}
+
+/** Reads words and numbers from the blocks of `lineBlocks`, and counts the lines. */
 export class Scanner {
   line = 1;
   private bytes: Uint8Array = new Uint8Array(0);
   private at = 0;
   private readonly name: string;
-  private readonly commentMark: number;
+  private readonly kinds = new Uint8Array(256);
+  private readonly isCommentMark = new Uint8Array(256);
+  private readonly decimalMark: number;
+  private readonly hasSeparator: boolean;
 
-  constructor(name: string, commentMark: string) {
+  constructor(
+    name: string,
+    commentMarks: string,
+    punctuation: Punctuation = { separator: "", decimalMark: "." },
+  ) {
     this.name = name;
-    this.commentMark = commentMark.charCodeAt(0);
+    this.decimalMark = punctuation.decimalMark.charCodeAt(0);
+    this.hasSeparator = punctuation.separator !== "";
+    for (const mark of commentMarks) this.isCommentMark[mark.charCodeAt(0)] = 1;
+    for (const blank of [SPACE, TAB, END_OF_FILE_MARK]) this.kinds[blank] = BLANK;
+    for (const end of [LF, CR]) this.kinds[end] = LINE_END;
+    if (this.hasSeparator) this.kinds[punctuation.separator.charCodeAt(0)] = SEPARATOR;
   }
 
   load(block: Uint8Array): void {
@@ -52,7 +75,7 @@ export class Scanner {
   findLine(withComments = false): boolean {
     while (this.at < this.bytes.length) {
       const byte = this.skipBlanks();
-      if (!isLineEnd(byte) && (withComments || byte !== this.commentMark)) return true;
+      if (!isLineEnd(byte) && (withComments || !this.isCommentMark[byte])) return true;
       this.skipLine();
     }
     return false;
@@ -61,7 +84,40 @@ export class Scanner {
   /** Whether only blanks or a comment are left on this line. */
   atLineEnd(): boolean {
     const byte = this.skipBlanks();
-    return isLineEnd(byte) || byte === this.commentMark;
+    return isLineEnd(byte) || this.isCommentMark[byte] === 1;
+  }
+
+  atComment(): boolean {
+    return this.isCommentMark[this.skipBlanks()] === 1;
+  }
+
+  /** The same as `atLineEnd`, but that empty cells may come first. */
+  atRowEnd(): boolean {
+    let at = this.at;
+    while (this.kinds[this.bytes[at]] === BLANK || this.kinds[this.bytes[at]] === SEPARATOR) at++;
+    const isEnd = isLineEnd(this.bytes[at]) || this.isCommentMark[this.bytes[at]] === 1;
+    if (isEnd) this.at = at;
+    return isEnd;
+  }
+
+  /** Moves from the end of one cell to the start of the next. False if the row has no more. */
+  nextCell(): boolean {
+    if (this.atRowEnd()) return false;
+    if (this.kinds[this.skipBlanks()] === SEPARATOR) this.at++;
+    else if (this.hasSeparator)
+      throw this.error(`${describe(this.word())} follows a number in the same cell.`);
+    return true;
+  }
+
+  skipCell(): void {
+    this.word();
+    while (this.kinds[this.bytes[this.at]] < LINE_END) this.at++;
+    if (this.kinds[this.bytes[this.at]] === SEPARATOR) this.at++;
+  }
+
+  /** The start of what is left of this line. */
+  peekLine(): string {
+    return decoder.decode(this.bytes.subarray(this.at, this.at + 32)).split(/[\r\n]/)[0];
   }
 
   skipLine(): void {
@@ -76,7 +132,10 @@ export class Scanner {
   word(): string {
     this.skipBlanks();
     const start = this.at;
-    while (!endsWord(this.bytes[this.at])) this.at++;
+    for (let isQuoted = false; !isLineEnd(this.bytes[this.at]); this.at++) {
+      if (this.bytes[this.at] === QUOTE) isQuoted = !isQuoted;
+      else if (!isQuoted && this.kinds[this.bytes[this.at]] !== ORDINARY) break;
+    }
     if (this.at - start > MAX_WORD_BYTES)
       throw this.error("this is not text. Check that it is the right file.");
     return decoder.decode(this.bytes.subarray(start, this.at));
@@ -89,7 +148,7 @@ export class Scanner {
     let at = this.at;
     let value = 0;
     for (; isDigit(byte); byte = bytes[++at]) value = value * 10 + (byte - ZERO);
-    if (at > this.at && endsWord(byte)) {
+    if (at > this.at && this.kinds[byte] !== ORDINARY) {
       this.at = at;
       return value;
     }
@@ -113,7 +172,7 @@ export class Scanner {
     let trailingDigits = 0;
     for (; ; byte = bytes[++at]) {
       if (!isDigit(byte)) {
-        if (byte !== POINT || point >= 0) break;
+        if (byte !== this.decimalMark || point >= 0) break;
         point = at;
       } else if (leading < 10 ** (EXACT_DIGITS - 1)) {
         leading = leading * 10 + (byte - ZERO);
@@ -135,21 +194,28 @@ export class Scanner {
       power += sign === MINUS ? -exponent : exponent;
     }
     const value = nearestDouble(leading, trailing, trailingDigits, power);
-    if (Number.isNaN(value) || !endsWord(byte)) return this.unusualNumber(what);
+    if (Number.isNaN(value) || this.kinds[byte] === ORDINARY) return this.unusualNumber(what);
     this.at = at;
     return negative ? -value : value;
   }
 
   private unusualNumber(what: string): number {
-    if (this.atLineEnd()) throw this.error(`the line ends where ${what} should be.`);
-    let word = this.word();
+    if (isLineEnd(this.skipBlanks())) throw this.error(`the line ends where ${what} should be.`);
+    let word = this.word()
+      .replace(/^"(.*)"$/, "$1")
+      .trim();
+    if (word === "") throw this.error("a cell is empty. Fill it in, or remove its row.");
     // Old Fortran prints a blank for an exponent's plus sign: 1.5E 02.
     if (/\.\d+[ed]$/i.test(word) && isDigit(this.bytes[this.at + 1]) && this.bytes[this.at] === SPACE) {
       word += this.word();
     }
-    const value = parseNumber(word);
+    if (this.decimalMark === COMMA && word.includes(".")) {
+      const problem = `${describe(word)} has a point, but the file marks decimals with commas.`;
+      throw this.error(`${problem} Use one decimal mark, and no grouping of thousands.`);
+    }
+    const value = parseNumber(this.decimalMark === COMMA ? word.replace(",", ".") : word);
     if (value !== undefined) return value;
-    const hint = /\d[,;]/.test(word) ? " Use a decimal point, and blanks between numbers." : "";
+    const hint = /\d[,;]/.test(word) ? " Use a decimal point, and no grouping of thousands." : "";
     throw this.error(`${what} must be a number, not ${describe(word)}.${hint}`);
   }
 
@@ -157,7 +223,7 @@ export class Scanner {
   private skipBlanks(): number {
     const { bytes } = this;
     let at = this.at;
-    while (isBlank(bytes[at])) at++;
+    while (this.kinds[bytes[at]] === BLANK) at++;
     this.at = at;
     return bytes[at];
   }

@@ -1,0 +1,191 @@
+import { describe, type FejerError } from "../../problem/errors.js";
+import type { TripletMatrix } from "../../problem/matrix-types.js";
+import { resized } from "../ndarray.js";
+import { invalidFile } from "../refusals.js";
+
+/** Optimize ⟨cost, x⟩ + constant, with rowLower ≤ matrix · x ≤ rowUpper and columnLower ≤ x ≤ columnUpper. */
+export interface LinearProgram {
+  readonly name: string;
+  readonly matrix: TripletMatrix;
+  readonly rowLower: Float64Array;
+  readonly rowUpper: Float64Array;
+  readonly columnLower: Float64Array;
+  readonly columnUpper: Float64Array;
+  /** As in the file: not negated for `maximize`. */
+  readonly cost: Float64Array;
+  readonly constant: number;
+  readonly sense: "minimize" | "maximize";
+  readonly rowNames: string[];
+  readonly columnNames: string[];
+  /** Where the program is not all that the file asked for, or the file could be read in two ways. */
+  readonly warnings: string[];
+}
+
+/** LP solvers take a limit of this size for no limit. */
+const INFINITE = 1e20;
+/** In place of a row's index. */
+const OBJECTIVE = -1;
+const DROPPED = -2;
+
+const asLimit = (value: number): number => (Math.abs(value) >= INFINITE ? value * Infinity : value);
+const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
+
+interface Row {
+  readonly type: string;
+  rhs: number;
+  range?: number;
+}
+
+interface Column {
+  cost: number;
+  isInteger: boolean;
+  isSemicontinuous?: boolean;
+  lower?: number;
+  upper?: number;
+}
+
+/** A range R turns the side b into [b, b + |R|] for G, [b − |R|, b] for L, and either by its sign for E. */
+function rowLimits({ type, rhs, range = type === "E" ? 0 : Infinity }: Row): [number, number] {
+  const width = Math.abs(range);
+  if (type === "G" || (type === "E" && range >= 0)) return [rhs, width === Infinity ? Infinity : rhs + width];
+  return [width === Infinity ? -Infinity : rhs - width, rhs];
+}
+
+/** A linear program as its file is read. `line` is where the reader stands, for refusals. */
+export class ModelBuilder {
+  line = 0;
+  name = "";
+  sense: LinearProgram["sense"] = "minimize";
+  objectiveName: string | undefined;
+  readonly warnings = new Set<string>();
+  readonly columnIndex = new Map<string, number>();
+  readonly #file: string;
+  readonly #rowIndex = new Map<string, number>();
+  readonly #rows: Row[] = [];
+  readonly #columns: Column[] = [];
+  #constant = 0;
+  #entries = { row: new Int32Array(0), col: new Int32Array(0), data: new Float64Array(0) };
+  #count = 0;
+
+  constructor(file: string) {
+    this.#file = file;
+  }
+
+  get place(): string {
+    return `${this.#file}, line ${this.line}`;
+  }
+
+  error(problem: string): FejerError {
+    return invalidFile(this.place, problem);
+  }
+
+  addRow(type: string, name: string): void {
+    if (!/^[NLGE]$/.test(type)) throw this.error(`a row's type is N, L, G or E, not ${describe(type)}.`);
+    if (this.#rowIndex.has(name)) throw this.error(`there are two rows named ${describe(name)}. Rename one.`);
+    if (type === "N") this.objectiveName ??= name;
+    const free = name === this.objectiveName ? OBJECTIVE : DROPPED;
+    this.#rowIndex.set(name, type === "N" ? free : this.#rows.push({ type, rhs: 0 }) - 1);
+  }
+
+  addColumn(name: string, isInteger: boolean): number {
+    const index = this.columnIndex.get(name) ?? this.#columns.push({ cost: 0, isInteger }) - 1;
+    this.columnIndex.set(name, index);
+    return index;
+  }
+
+  addCoefficient(column: number, rowName: string, value: number): void {
+    const row = this.#findRow(rowName);
+    if (!Number.isFinite(value)) throw this.error(`a coefficient must be finite, not ${value}.`);
+    if (row === OBJECTIVE) this.#columns[column].cost += value;
+    if (row < 0 || value === 0) return;
+    if (this.#count === this.#entries.data.length) {
+      const { row, col, data } = this.#entries;
+      const [room, file] = [Math.max(1024, 2 * this.#count), this.#file];
+      this.#entries = {
+        row: resized(row, room, file),
+        col: resized(col, room, file),
+        data: resized(data, room, file),
+      };
+    }
+    this.#entries.row[this.#count] = row;
+    this.#entries.col[this.#count] = column;
+    this.#entries.data[this.#count++] = value;
+  }
+
+  /** The objective's right-hand side is its constant, moved to the other side. */
+  setSide(kind: "rhs" | "range", rowName: string, value: number): void {
+    const row = this.#findRow(rowName);
+    if (row >= 0) this.#rows[row][kind] = asLimit(value);
+    else if (row === OBJECTIVE && kind === "rhs") this.#constant = 0 - value;
+  }
+
+  setBound(type: string, name: string, value: number): void {
+    const column = this.#columns[this.columnIndex.get(name) ?? -1];
+    if (!column) throw this.error(`the column ${describe(name)} is not in COLUMNS.`);
+    if (["LO", "LI", "FX"].includes(type)) column.lower = asLimit(value);
+    if (["UP", "UI", "FX", "SC", "SI"].includes(type)) column.upper = asLimit(value);
+    if (type === "MI" || type === "FR") column.lower = -Infinity;
+    if (type === "PL" || type === "FR") column.upper = Infinity;
+    if (type === "BV") [column.lower, column.upper] = [0, 1];
+    if (["BV", "LI", "UI", "SI"].includes(type)) column.isInteger = true;
+    if (type === "SC" || type === "SI") column.isSemicontinuous = true;
+  }
+
+  finish(): LinearProgram {
+    if (this.objectiveName !== undefined && this.#rowIndex.get(this.objectiveName) !== OBJECTIVE) {
+      throw this.error(`OBJNAME names ${describe(this.objectiveName)}, which is not a row of type N.`);
+    }
+    this.#settleBounds();
+    const dropped = [...this.#rowIndex.values()].filter((index) => index === DROPPED).length;
+    if (dropped > 0)
+      this.warnings.add(`Left out ${counted(dropped, "row")} of type N besides the objective.`);
+    const { row, col, data } = this.#entries;
+    const [rows, columns, count] = [this.#rows, this.#columns, this.#count];
+    const entries = { row: row.slice(0, count), col: col.slice(0, count), data: data.slice(0, count) };
+    return {
+      name: this.name,
+      matrix: { format: "coo", shape: [rows.length, columns.length], ...entries },
+      rowLower: Float64Array.from(rows, (row) => rowLimits(row)[0]),
+      rowUpper: Float64Array.from(rows, (row) => rowLimits(row)[1]),
+      columnLower: Float64Array.from(columns, (column) => column.lower ?? 0),
+      columnUpper: Float64Array.from(columns, (column) => column.upper ?? Infinity),
+      cost: Float64Array.from(columns, (column) => column.cost),
+      constant: this.#constant,
+      sense: this.sense,
+      rowNames: [...this.#rowIndex].filter(([, index]) => index >= 0).map(([name]) => name),
+      columnNames: [...this.columnIndex.keys()],
+      warnings: [...this.warnings],
+    };
+  }
+
+  #findRow(name: string): number {
+    const row = this.#rowIndex.get(name);
+    if (row === undefined) throw this.error(`the row ${describe(name)} is not in ROWS.`);
+    return row;
+  }
+
+  /** The bounds that the format implies, each with its warning. */
+  #settleBounds(): void {
+    const settle = (applies: (column: Column) => unknown, change: Partial<Column>, warning: string): void => {
+      const found = this.#columns.filter(applies);
+      for (const column of found) Object.assign(column, change);
+      if (found.length > 0) this.warnings.add(`${counted(found.length, "column")}: ${warning}`);
+    };
+    settle((column) => column.isInteger, {}, "marked as integer, but treated as continuous.");
+    settle(
+      ({ isInteger, lower, upper }) => isInteger && lower === undefined && upper === undefined,
+      { upper: 1 },
+      "integer and without bounds, so taken to lie between 0 and 1.",
+    );
+    settle(
+      ({ lower, upper = 0 }) => lower === undefined && upper < 0,
+      { lower: -Infinity },
+      "a negative upper bound and no lower one, so the lower is taken as minus infinity.",
+    );
+    settle(
+      ({ isSemicontinuous, lower = 0 }) => isSemicontinuous && lower >= 0,
+      { lower: 0 },
+      "semicontinuous, but allowed every value from 0 to the upper bound.",
+    );
+  }
+}

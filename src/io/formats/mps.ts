@@ -1,0 +1,71 @@
+import { FejerError } from "../../problem/errors.js";
+import type { Content } from "../content.js";
+import type { Archive, AttributeValue, Format, Item } from "../format.js";
+import { memoryItem } from "../format.js";
+import { COPY_AGAIN } from "../refusals.js";
+import { decodeText, decodeUnmarked } from "../text/encoding.js";
+import { lineBlocks } from "../text/lines.js";
+import { type LinearProgram, ModelBuilder } from "./mps-model.js";
+import { MpsParser } from "./mps-parser.js";
+
+const VECTORS = ["rowLower", "rowUpper", "columnLower", "columnUpper", "cost"] as const;
+
+async function parse(content: Content, model: ModelBuilder, isFixed: boolean): Promise<LinearProgram> {
+  const parser = new MpsParser(model, isFixed);
+  for await (const block of lineBlocks(content)) {
+    for (const line of decodeUnmarked(block)
+      .split(/\r\n?|\n/)
+      .slice(0, -1)) {
+      model.line++;
+      // What follows the end is read past, so that a gzipped file's checksum is checked.
+      if (!parser.isDone) parser.read(line);
+    }
+  }
+  if (!parser.isDone) throw model.error(`the file ends without ENDATA. ${COPY_AGAIN}`);
+  return model.finish();
+}
+
+/** Nothing in a file says which format it has. Free format reads fixed too, unless names have spaces. */
+export async function parseMps(content: Content): Promise<LinearProgram> {
+  const [free, fixed] = [new ModelBuilder(content.name), new ModelBuilder(content.name)];
+  try {
+    return await parse(content, free, false);
+  } catch (freeError) {
+    if (!(freeError instanceof FejerError) || freeError.code !== "invalid-file") throw freeError;
+    // The reading that gets further is the one that the file's author meant.
+    return parse(content, fixed, true).catch((fixedError: unknown) => {
+      throw fixed.line > free.line ? fixedError : freeError;
+    });
+  }
+}
+
+async function open(content: Content): Promise<Archive> {
+  const program = await parseMps(content);
+  const { matrix, name, sense, constant, warnings } = program;
+  const items: Item[] = [
+    {
+      name: "matrix",
+      kind: "sparse",
+      shape: matrix.shape,
+      dtype: "float64",
+      read: async () => structuredClone(matrix),
+    },
+    ...VECTORS.map((key) =>
+      memoryItem(key, { shape: [program[key].length], data: program[key] }, content.name),
+    ),
+  ];
+  const attributes = new Map<string, AttributeValue>(Object.entries({ name, sense, constant, warnings }));
+  return { items, attribute: (entry, key) => (entry === "" ? attributes.get(key) : undefined) };
+}
+
+function detect(head: Uint8Array): boolean {
+  const lines = decodeText(head)
+    .split(/[\r\n]/)
+    .filter((line) => /^\s*[^\s*]/.test(line));
+  return (
+    /^\s*(NAME|OBJSENSE?|ROWS)\b/.test(lines[0] ?? "") &&
+    lines.slice(0, 6).some((line) => line.trim() === "ROWS")
+  );
+}
+
+export const mps: Format = { name: "mps", extensions: [".mps"], detect, open };

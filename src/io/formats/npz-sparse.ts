@@ -1,0 +1,97 @@
+import { describe } from "../../problem/errors.js";
+import type { TripletMatrix } from "../../problem/matrix-types.js";
+import { type Item, ONLY_ENTRY, type SparseMatrix } from "../format.js";
+import { allocate, converted, type NumericArray } from "../ndarray.js";
+import { COPY_AGAIN, invalidFile, unsupported } from "../refusals.js";
+import { select } from "../selection.js";
+import { checkSparse, entryReader } from "../sparse.js";
+
+// scipy.sparse.save_npz stores a matrix as the arrays `format`, `shape`, `data` and those of its layout.
+
+/** The non-zeros among `values`, each where `locate` puts it. It is asked in rising order. */
+function nonzeros(
+  shape: readonly [number, number],
+  values: NumericArray,
+  locate: (k: number) => [number, number],
+  place: string,
+): TripletMatrix {
+  const [row, col, data] = [0, 1, 2].map(() => allocate(Float64Array, values.length, place));
+  let count = 0;
+  for (let k = 0; k < values.length; k++) {
+    [row[count], col[count]] = locate(k);
+    data[count] = values[k];
+    // A diagonal is stored at full length, with padding where it has left the matrix.
+    if (values[k] !== 0 && row[count] >= 0 && row[count] < shape[0] && col[count] < shape[1]) count++;
+  }
+  return {
+    format: "coo",
+    shape,
+    row: row.slice(0, count),
+    col: col.slice(0, count),
+    data: data.slice(0, count),
+  };
+}
+
+/** The one matrix of a SciPy archive; undefined if these arrays are not one. */
+export async function sparseItem(items: readonly Item[], place: string): Promise<Item | undefined> {
+  const find = (name: string): Item | undefined => items.find((item) => item.name === name);
+  const [formatItem, values] = [find("format"), find("data")];
+  if (formatItem?.kind !== "text" || !values || !find("shape")) return undefined;
+  const format = await formatItem.read();
+  if (!["csr", "csc", "coo", "bsr", "dia"].includes(format)) return undefined;
+  const numbers = (name: string): Promise<NumericArray> => {
+    const item = find(name);
+    if (item?.kind === "array") return item.read(select(item.shape, [], place));
+    throw invalidFile(place, `the ${format} matrix lacks its array ${describe(name)}. ${COPY_AGAIN}`);
+  };
+  const lengths = await numbers("shape");
+  if (lengths.length !== 2)
+    throw unsupported(place, `the sparse array has ${lengths.length} axes. Save it as a matrix.`);
+  const shape = [lengths[0], lengths[1]] as const;
+  if (!shape.every((length) => Number.isSafeInteger(length) && length >= 0)) {
+    throw invalidFile(place, `the matrix has the shape ${shape.join(" × ")}. ${COPY_AGAIN}`);
+  }
+
+  const fromBlocks = async (data: NumericArray): Promise<SparseMatrix> => {
+    const [, height, width] = values.shape;
+    const [indptr, indices] = [await numbers("indptr"), await numbers("indices")];
+    const blocks = {
+      format: "csr",
+      shape: [shape[0] / height, shape[1] / width],
+      indptr,
+      indices,
+      data: indices,
+    } as const;
+    checkSparse(blocks, place);
+    if (data.length !== indices.length * height * width)
+      throw invalidFile(place, `its blocks are incomplete. ${COPY_AGAIN}`);
+    const block = entryReader(blocks);
+    const locate = (k: number): [number, number] => {
+      const { row, column } = block(Math.floor(k / (height * width)));
+      return [row * height + (Math.floor(k / width) % height), column * width + (k % width)];
+    };
+    return nonzeros(shape, data, locate, place);
+  };
+  const fromDiagonals = async (data: NumericArray): Promise<SparseMatrix> => {
+    const [count, length] = values.shape;
+    const offsets = await numbers("offsets");
+    if (values.shape.length !== 2 || offsets.length !== count)
+      throw invalidFile(place, `its diagonals are incomplete. ${COPY_AGAIN}`);
+    return nonzeros(shape, data, (k) => [(k % length) - offsets[Math.floor(k / length)], k % length], place);
+  };
+  const assemble = async (data: NumericArray): Promise<SparseMatrix> => {
+    if (format === "csr" || format === "csc") {
+      return { format, shape, indptr: await numbers("indptr"), indices: await numbers("indices"), data };
+    }
+    if (format !== "coo") return format === "bsr" ? fromBlocks(data) : fromDiagonals(data);
+    if (!find("coords")) return { format, shape, row: await numbers("row"), col: await numbers("col"), data };
+    const both = await numbers("coords");
+    return { format, shape, row: both.subarray(0, data.length), col: both.subarray(data.length), data };
+  };
+  const read = async (): Promise<SparseMatrix> => {
+    const matrix = await assemble(converted(await numbers("data"), Float64Array, place));
+    checkSparse(matrix, place);
+    return matrix;
+  };
+  return { name: ONLY_ENTRY, kind: "sparse", shape, dtype: values.dtype, read };
+}

@@ -1,0 +1,34 @@
+import { encodeArray } from "../encode.js";
+import type { Encoder, Writer } from "../format.js";
+import { formatShape, type NdArray, type NumericArray } from "../ndarray.js";
+import { formatNumber } from "../text/decimal.js";
+import { textChunks } from "../text/write.js";
+
+function objection(shape: readonly number[]): string | undefined {
+  if (shape.slice(0, -2).every((length) => length === 1) && !shape.includes(0)) return undefined;
+  return `a table holds a vector or a matrix with at least one value, not ${formatShape(shape)}`;
+}
+
+/** A line for each row of a matrix, or for each value of a vector. */
+export function tableWriter(separator: string): Writer {
+  const encoder = (shape: readonly number[]): Encoder => {
+    const columns = shape.length < 2 ? 1 : shape[shape.length - 1];
+    let written = 0;
+    const push = (data: NumericArray): Iterable<Uint8Array> => {
+      const before = written;
+      written += data.length;
+      return textChunks(
+        "",
+        data.length,
+        (k) => formatNumber(data[k]) + ((before + k + 1) % columns ? separator : "\n"),
+      );
+    };
+    return { push, end: () => [] };
+  };
+  return { objection, encoder };
+}
+
+/** The chunks of a CSV file, made as they are asked for. Every number reads back exactly. */
+export function writeCsv(array: NdArray): Iterable<Uint8Array> {
+  return encodeArray("writeCsv", tableWriter(","), array);
+}
