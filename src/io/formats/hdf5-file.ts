@@ -105,11 +105,8 @@ export class Hdf5File {
       const bytesIn = (piece: Selection): number => elementCount(countsOf(piece)) * dtype.size;
       let filled = 0;
       for (const piece of pieces(selection, (piece) => bytesIn(piece) <= MAX_PIECE_BYTES)) {
-        const part = decodeNumbers(
-          this.#readBytes(dataset, piece, bytesIn(piece)),
-          dtype,
-          !metadata.littleEndian,
-        );
+        // The library has put the bytes in little-endian order, whatever the metadata says of the file.
+        const part = decodeNumbers(this.#readBytes(dataset, piece, bytesIn(piece)), dtype, false);
         result.set(part, filled);
         filled += part.length;
       }

@@ -1,6 +1,14 @@
 import { describe } from "../../problem/errors.js";
 import { invalidFile } from "../refusals.js";
-import { parseNumber } from "../text/decimal.js";
+import {
+  chooseDecimalMark,
+  chooseSeparator,
+  isCommaPair,
+  isNumber,
+  looksNumeric,
+  MISSING,
+  splitCells,
+} from "./table-cells.js";
 
 /** How a table of numbers is written, as far as its first lines show. */
 export interface Dialect {
@@ -17,114 +25,69 @@ export interface Dialect {
   readonly mayBeDecimal: boolean;
 }
 
-/** What spreadsheets and R write for a missing value or a failed formula: neither a heading nor a comment. */
-export const MISSING =
-  /^(NA|N\/A|null|none|#(N\/A|DIV\/0!|VALUE!|REF!|NUM!|NAME\?|NULL!|#{2,}))(?=[,;\t]|\s*$)/i;
-/** 1,234 may be a thousand or about one. */
-const GROUPED = /^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$/;
+const SAMPLE_ROWS = 1000;
 
-const unquoted = (cell: string): string =>
-  cell
-    .trim()
-    .replace(/^"(.*)"$/s, "$1")
-    .replaceAll('""', '"')
-    .trim();
-const isNumber = (cell: string): boolean => parseNumber(cell.replace(",", ".")) !== undefined;
-const looksNumeric = (cell: string): boolean =>
-  /^[+\u2212-]?[.,]?\d/.test(cell) || isNumber(cell) || MISSING.test(cell);
-
-function split(line: string, separator: string): string[] {
-  if (separator === "") return (line.match(/"[^"]*"|\S+/g) ?? []).map(unquoted);
-  const cells = [
-    ...`${line}${separator}`.matchAll(new RegExp(`( *"(?:[^"]|"")*" *|[^${separator}]*)${separator}`, "g")),
-  ];
-  const texts = cells.map((cell) => unquoted(cell[1]));
-  return texts.slice(0, texts.findLastIndex((text) => text !== "") + 1);
+interface Line {
+  readonly text: string;
+  readonly number: number;
 }
 
-/** In lines such as 1,5: a fraction like ,05 or a line with no comma shows that these are not two columns. */
-function showsDecimalCommas(lines: readonly string[]): boolean {
-  return lines.some((line, i) => /,0\d/.test(line) || (!line.includes(",") && i < lines.length - 1));
+/** Neither blank, nor empty cells, nor a comment. */
+function hasContent({ text }: Line): boolean {
+  return /[^\s,;|"]/.test(text.replace("\x1a", "")) && (!/^\s*[#%]/.test(text) || MISSING.test(text.trim()));
 }
 
-const isCommaPair = (line: string): boolean => /^[+\u2212-]?\d+(,\d+(e[+-]?\d+)?)?$/i.test(line.trim());
-
-function chooseSeparator(lines: readonly string[]): string {
-  const bare = lines.map((line) => line.replace(/"[^"]*"/g, "0").trim());
-  const mark = [";", "|"].find((mark) => bare[0].includes(mark));
-  if (mark) return mark;
-  if (lines.some((line) => line.includes("\t")) && bare.every((line) => !/ |\t\t|,\t/.test(line)))
-    return "\t";
-  if (!bare.some((line) => line.includes(","))) return "";
-  if (lines.every(isCommaPair)) return showsDecimalCommas(lines) ? "" : ",";
-  // "1,5 2,5" has numbers side by side with no comma between them.
-  return bare.some((line) => /\d[ \t]+[+-]?\d/.test(line)) &&
-    !bare.some((line) => /,.*[a-z]{2}|[a-z]{2}.*,|,\s/i.test(line.replace(/inf|nan/gi, "")))
-    ? ""
-    : ",";
+/** A title may start with a number, as in "2024 angles in degrees", but is mostly words. */
+function holdsNumbers(text: string): boolean {
+  const words = text.split(/[\s;,|"]+/).filter((word) => word !== "");
+  return words.length > 0 && looksNumeric(words[0]) && 2 * words.filter(looksNumeric).length >= words.length;
 }
 
-function chooseDecimalMark(
-  cells: readonly string[],
-  separator: string,
-  place: (cell: string) => string,
-): string {
-  const withComma = cells.filter((cell) => cell.includes(",") && looksNumeric(cell));
-  if (withComma.length === 0) return ".";
-  if (separator !== ";" && withComma.every((cell) => GROUPED.test(cell))) {
-    const problem = `the comma in ${describe(withComma[0])} may mark decimals or thousands.`;
-    throw invalidFile(
-      place(withComma[0]),
-      `${problem} Save the numbers with a decimal point and no grouping.`,
-    );
-  }
-  return ",";
+const afterLabel = (text: string): string => text.replace(/^\s*("[^"]*"|[^,;|\t]*)/, "");
+
+/** pandas heads unnamed columns ",0,1,2", over a column of row labels. */
+function isPandasHeading(text: string): boolean {
+  const cells = text.replaceAll('"', "").split(/[,;\t]/);
+  return cells.length > 1 && cells.every((cell, i) => cell === (i === 0 ? "" : String(i - 1)));
 }
 
-/** A line of numbers starts with one, or with a label that numbers follow. */
-function holdsNumbers(line: string): boolean {
-  const cells = line
-    .split(/[;,|\t]/)
-    .map(unquoted)
-    .filter((cell) => cell !== "");
-  const words = cells.flatMap((cell) => cell.split(/\s+/));
-  if (MISSING.test(cells[0])) return true;
-  // A title may start with a number, as in "2024 angles in degrees".
-  return looksNumeric(words[0] ?? "") && 2 * words.filter(looksNumeric).length >= words.length;
+/** Where the numbers start among `lines`, and whether each row has a label before them. */
+function findStart(lines: readonly Line[], file: string): { start: number; isLabelled: boolean } {
+  const rows = lines.map(({ text }, i) => (i === 0 && lines.length > 1 && isPandasHeading(text) ? "" : text));
+  const isLabelled = !rows.some(holdsNumbers);
+  const start = rows.findIndex((text) => holdsNumbers(isLabelled ? afterLabel(text) : text));
+  if (start >= 0) return { start, isLabelled };
+  const first = lines.length > 0 ? ` Line ${lines[0].number} is ${describe(lines[0].text)}.` : "";
+  throw invalidFile(file, `no line of numbers was found.${first} Check that it is the right file.`);
 }
 
-/** `lines` are the start of the file; the last may be cut short. */
-export function detectDialect(lines: readonly string[], file: string): Dialect {
-  const declared = /^"?sep=([,;|\t])/i.exec(lines[0] ?? "")?.[1];
-  const isContent = (line: string): boolean =>
-    /[^\s,;|"]/.test(line.replace("\x1a", "")) && (!/^\s*[#%]/.test(line) || MISSING.test(line.trim()));
-  const filled = [...lines.keys()].filter((i) => isContent(lines[i]) && !(declared && i === 0));
-  const afterLabel = (i: number): string => lines[i].replace(/^\s*("[^"]*"|[^,;|\t]*)/, "");
-  const isLabelled = !filled.some((i) => holdsNumbers(lines[i]));
-  let start = filled.findIndex((i) => holdsNumbers(isLabelled ? afterLabel(i) : lines[i]));
-  if (start < 0) {
-    const first = filled.length > 0 ? ` Line ${filled[0] + 1} is ${describe(lines[filled[0]])}.` : "";
-    throw invalidFile(file, `no line of numbers was found.${first} Check that it is the right file.`);
-  }
-  // pandas heads unnamed columns ",0,1,2", over row labels.
-  const startsEmpty = (i: number | undefined): boolean => i !== undefined && /^("")?[,;\t]/.test(lines[i]);
-  if (
-    /^("")?[,;\t]"?0"?([,;\t]"?\d+"?)*$/.test(lines[filled[start]]) &&
-    start + 1 < filled.length &&
-    !startsEmpty(filled[start + 1])
-  )
-    start++;
+/** A row with a typing error must not be dropped as a heading. */
+function checkHeading(line: Line, cells: readonly string[], file: string): void {
+  if (!cells.some(isNumber) || isPandasHeading(line.text)) return;
+  const word = cells.find((cell) => cell !== "" && !isNumber(cell));
+  const remedy = "If the line is a heading, start it with #.";
+  throw invalidFile(`${file}, line ${line.number}`, `${describe(word)} stands among numbers. ${remedy}`);
+}
 
-  const body = filled.slice(start, start + 1000);
-  const texts = body.map((i) => lines[i]);
-  const separator = declared ?? chooseSeparator(texts);
-  const rows = texts.map((line) => split(line, separator));
-  const heading = start > 0 ? split(lines[filled[start - 1]], separator) : [];
-  const margin = Math.min(...rows.map((row) => row.findIndex((cell) => cell !== "")));
-  const hasLabels = isLabelled || (heading.length === rows[0].length && heading[margin] === "");
-  const skippedCells = Math.max(0, margin) + (hasLabels ? 1 : 0);
+/** `texts` are the first lines of the file. */
+export function detectDialect(texts: readonly string[], file: string): Dialect {
+  const declared = /^"?sep=([,;|\t])/i.exec(texts[0] ?? "")?.[1];
+  const lines = texts
+    .map((text, i) => ({ text, number: i + 1 }))
+    .slice(declared ? 1 : 0)
+    .filter(hasContent);
+  const { start, isLabelled } = findStart(lines, file);
+  const body = lines.slice(start, start + SAMPLE_ROWS);
+  const separator = declared ?? chooseSeparator(body.map(({ text }) => text));
+  const rows = body.map(({ text }) => splitCells(text, separator));
+  const heading = start > 0 ? splitCells(lines[start - 1].text, separator) : [];
+  const isAsWide = heading.length === rows[0].length;
+  if (start > 0 && isAsWide) checkHeading(lines[start - 1], heading, file);
+
+  const margin = Math.max(0, Math.min(...rows.map((row) => row.findIndex((cell) => cell !== ""))));
+  const skippedCells = margin + (isLabelled || (isAsWide && heading[margin] === "") ? 1 : 0);
   const place = (cell: string): string =>
-    `${file}, line ${body[rows.findIndex((row) => row.includes(cell))] + 1}`;
+    `${file}, line ${body[rows.findIndex((row) => row.includes(cell))].number}`;
   return {
     separator,
     decimalMark: chooseDecimalMark(
@@ -132,9 +95,9 @@ export function detectDialect(lines: readonly string[], file: string): Dialect {
       separator,
       place,
     ),
-    firstLine: body[0] + 1,
+    firstLine: body[0].number,
     skippedCells,
     heading: heading.slice(skippedCells),
-    mayBeDecimal: separator === "," && texts.every(isCommaPair),
+    mayBeDecimal: separator === "," && body.every(({ text }) => isCommaPair(text)),
   };
 }

@@ -7,7 +7,8 @@ import { extract, type Selection } from "../selection.js";
 import { decodeText, decodeUnmarked } from "../text/encoding.js";
 import { lineBlocks } from "../text/lines.js";
 import { Scanner } from "../text/scanner.js";
-import { type Dialect, detectDialect, MISSING } from "./table-dialect.js";
+import { MISSING } from "./table-cells.js";
+import { type Dialect, detectDialect } from "./table-dialect.js";
 import { tableWriter } from "./table-write.js";
 
 /** The dialect is judged from this much of the file, and from this much of a line. */
@@ -21,7 +22,13 @@ async function sampleLines(content: Content): Promise<string[]> {
     text += decodeUnmarked(block.subarray(0, 16 * SAMPLE_BYTES));
     if (text.length >= SAMPLE_BYTES / 2) break;
   }
-  return text.split(/\r\n?|\n/, SAMPLE_LINES).map((line) => line.slice(0, SAMPLE_LINE_LENGTH));
+  return text
+    .split(/\r\n?|\n/, SAMPLE_LINES)
+    .map((line) =>
+      line.length > SAMPLE_LINE_LENGTH
+        ? line.slice(0, SAMPLE_LINE_LENGTH).replace(/[^\s,;|]{0,40}$/, "")
+        : line,
+    );
 }
 
 class Rows {

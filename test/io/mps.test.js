@@ -1,0 +1,64 @@
+import { describe, expect, it } from "vitest";
+import { readArray, readMps, writeMatrixMarket } from "../../src/io/index.js";
+import { expectRefusal, joined, MODEL } from "./support.js";
+
+const read = (text) => readMps(Buffer.from(text), { name: "m.mps" });
+
+describe("readMps", () => {
+  it("reads every section, range and bound", async () => {
+    const model = await read(MODEL);
+    expect(model).toMatchObject({ name: "SMALL", sense: "maximize", constant: 2.5 });
+    expect(model.rowNames).toEqual(["LIM", "LOW", "UP_EQ", "DOWN_EQ", "EQ"]);
+    expect(model.columnNames).toEqual(["X_1", "K", ..."ABCDEFG"]);
+    expect([...model.rowLower]).toEqual([1.5, 1, 7, 5, 0]);
+    expect([...model.rowUpper]).toEqual([4, Infinity, 9, 7, 0]);
+    expect([...model.columnLower]).toEqual([-1, 0, -Infinity, -Infinity, -Infinity, 2, 0, 1, 0]);
+    expect([...model.columnUpper]).toEqual([4, 1, -3, Infinity, Infinity, 2, 1, Infinity, 5]);
+    expect([...model.cost]).toEqual([1.5, 0, 0, -2, 0, 0, 0, 0, 0]);
+    expect([...model.matrix.row]).toEqual([0, 1, 2, 3, 4, 4, 4, 4, 4]);
+    expect([...model.matrix.col]).toEqual([0, 0, 1, 2, 3, 5, 6, 7, 8]);
+    expect([...model.matrix.data]).toEqual([1, 2, 3, -4, 0.1, 1, 1, 1, 1]);
+    expect(model.warnings.join("\n")).toMatch(
+      /several sets.*3 columns: marked as integer.*between 0 and 1.*negative upper.*semicontinuous.*1 row of type N/s,
+    );
+    expect(await readArray(Buffer.from(MODEL))).toEqual(
+      await readArray(joined(writeMatrixMarket(model.matrix))),
+    );
+  });
+
+  it.each([
+    ["single blanks", MODEL.replace(/ +/g, " ")],
+    ["tabs and no indent", MODEL.replace(/^ +/gm, "").replace(/ +/g, "\t")],
+    ["the sense on its heading's line", MODEL.replace("OBJSENSE\n    MAX", "OBJSENSE MAXIMIZE")],
+    ["bounds without a set", MODEL.replaceAll("BND", "   ")],
+    ["a value on a bound that needs none", MODEL.replace("BV BND       E", "BV E 1")],
+  ])("reads free format with %s", async (_, text) => {
+    expect(await read(text)).toEqual(await read(MODEL));
+  });
+
+  it("reads names with spaces by their columns", async () => {
+    const [spaced, model] = [await read(MODEL.replaceAll("_", " ")), await read(MODEL)];
+    expect(spaced.rowNames[2]).toBe("UP EQ");
+    expect({ ...spaced, rowNames: model.rowNames, columnNames: model.columnNames }).toEqual(model);
+    await expectRefusal(
+      read(MODEL.replaceAll("_", " ").replace("FX BND       D", "FX BND       Q")),
+      "invalid-file",
+      /line 40: .*"Q"/,
+    );
+  });
+
+  it("takes the objective that OBJNAME names", async () => {
+    expect((await read(MODEL.replace("ROWS", "OBJNAME\n SPARE\nROWS"))).cost[0]).toBe(9);
+  });
+
+  it.each([
+    ["ENDATA\n", "", "invalid-file", /without ENDATA/],
+    [" G  LOW", " G  LIM", "invalid-file", /line 8: there are two rows/],
+    ["K         UP_EQ", "K         UP_EX", "invalid-file", /line 17: the row "UP_EX"/],
+    ["1.5", "1,5", "invalid-file", /line 14: .*decimal point/],
+    [" FR ", " XX ", "invalid-file", /line 38: a bound's type/],
+    ["ENDATA", "QUADOBJ\n A A 1\nENDATA", "unsupported", /line 46: .*QUADOBJ/],
+  ])("refuses %j changed to %j", async (from, to, code, message) => {
+    await expectRefusal(read(MODEL.replace(from, to)), code, message);
+  });
+});

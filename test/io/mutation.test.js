@@ -1,0 +1,88 @@
+import { gzipSync } from "node:zlib";
+import fc from "fast-check";
+import { describe, expect, it } from "vitest";
+import { openFile, writeNpy, writePng } from "../../src/io/index.js";
+import { FejerError } from "../../src/problem/errors.js";
+import { fixture, MODEL, SPARSE } from "./support.js";
+
+const MTX = "%%MatrixMarket matrix coordinate real symmetric\n% note\n3 3 3\n1 1 1.5\n3 1 -2e-3\n3 2 7\n";
+const FIXTURES = [
+  "stored.npz",
+  "deflated.npz",
+  "csr.npz",
+  "csc.npz",
+  "coo.npz",
+  "dia.npz",
+  "bsr.npz",
+  "v5.mat",
+  "v7.mat",
+  "v73.mat",
+  "scan.h5",
+  "strips.tif",
+  "lzw.tif",
+  "deflate.tif",
+  "packbits.tif",
+  "zstd.tif",
+  "tiles.tif",
+  "12-bit.tif",
+  "imagej.tif",
+  "planes.tif",
+];
+const SAMPLES = {
+  ...Object.fromEntries(FIXTURES.map((name) => [name, fixture(name)])),
+  "a.npy": writeNpy(SPARSE),
+  "a.png": writePng(SPARSE),
+  "a.mtx": Buffer.from(MTX),
+  "a.mtx.gz": gzipSync(MTX),
+  "dense.mtx": Buffer.from("%%MatrixMarket matrix array real skew-symmetric\n3 3\n1\n2\n3\n"),
+  "a.csv": Buffer.from('Title\n"",a,b\n"r",1.5,-2e3\ns,inf,"4"\n'),
+  "a.txt": Buffer.from("# note\n1,5;2\n3;4,25\n"),
+  "free.mps": Buffer.from(MODEL),
+  "fixed.mps": Buffer.from(MODEL.replaceAll("_", " ")),
+};
+
+const byte = fc.oneof(fc.nat(255), fc.constantFrom(0, 1, 127, 255, ...Buffer.from('\n\t "#,-.;09e')));
+const kind = fc.constantFrom("set", "set", "set", "set", "set", "fill", "insert", "delete", "cut");
+const editsOf = ({ length }) => {
+  // Headers and directories lie at the ends of a file.
+  const near = fc.nat(Math.min(length - 1, 300));
+  const at = fc.oneof(
+    fc.nat(length - 1),
+    near,
+    near.map((back) => length - 1 - back),
+  );
+  return fc.array(fc.record({ kind, at, byte }), { minLength: 1, maxLength: 3 });
+};
+
+function mutate(sample, edits) {
+  const bytes = [...sample];
+  for (const { kind, at, byte } of edits) {
+    if (kind === "set" || kind === "fill") bytes.fill(byte, at, at + (kind === "set" ? 1 : 4));
+    else if (kind === "insert") bytes.splice(at, 0, byte);
+    else bytes.splice(at, kind === "cut" ? bytes.length : 1);
+  }
+  return Uint8Array.from(bytes);
+}
+
+function allowRefusal(error) {
+  if (!(error instanceof FejerError)) throw error;
+}
+
+async function readEntry(file, { name, kind, shape }) {
+  if (kind === "text") return expect(await file.text(name)).toBeTypeOf("string");
+  if (kind === "sparse" && shape.length === 2) return expect((await file.matrix(name)).shape).toEqual(shape);
+  // HDF5 may rightly declare a huge array of which nothing is stored.
+  const array = await file.array(name, { ranges: shape.map(() => ({ stop: 64 })) });
+  expect(array.data.length).toBe(array.shape.reduce((product, length) => product * length, 1));
+}
+
+describe("a damaged file gives a result or a FejerError", () => {
+  it.each(Object.keys(SAMPLES))("%s", async (name) => {
+    const property = fc.asyncProperty(editsOf(SAMPLES[name]), async (edits) => {
+      const file = await openFile(mutate(SAMPLES[name], edits), { name }).catch(allowRefusal);
+      for (const entry of file?.entries ?? []) await readEntry(file, entry).catch(allowRefusal);
+      file?.close();
+    });
+    await fc.assert(property, { seed: 4, numRuns: Number(process.env.MUTATIONS ?? 150) });
+  });
+});
