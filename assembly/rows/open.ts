@@ -1,0 +1,72 @@
+// Opens row i of any source, and the plain operations that do not depend on its layout.
+
+import { BYTES, V } from "../simd";
+import { addSingle, dotSingle } from "./cells";
+import { addLanes, dotLanes } from "./lanes";
+import { aimRay } from "./ray";
+import { traceEntries } from "./ray-entries";
+import { traceTiles } from "./ray-tiles";
+import { cellStart, cellWidth, openStored, RAY_TILES, Row, Source, STORED } from "./row";
+
+/** `x` is any vector in the source's layout; it is only read. */
+export function openRow(source: Source, row: u32, x: usize): void {
+  if (source.kind === STORED) {
+    openStored(source, row);
+    return;
+  }
+  aimRay(source, row);
+  if (BYTES === 4 && source.kind === RAY_TILES) traceTiles(source, x);
+  else traceEntries(source);
+}
+
+/** Opens a row and returns ⟨a, x⟩, for a source that is not in lanes. */
+export function openAndDot(source: Source, row: u32, x: usize): f64 {
+  if (BYTES === 4 && source.kind === RAY_TILES) {
+    aimRay(source, row);
+    return traceTiles(source, x);
+  }
+  openRow(source, row, x);
+  return dotSingle(x);
+}
+
+/** ⟨a, x⟩ for the open row, in the first lane if there are several. */
+export function dotOpen(source: Source, x: usize): f64 {
+  return source.inLanes ? <f64>v128.extract_lane<real>(dotLanes(x), 0) : dotSingle(x);
+}
+
+/** x ← x + c·a for the open row, in every lane. */
+export function addOpen(source: Source, x: usize, c: f64): void {
+  if (source.inLanes) addLanes(x, V.splat(c), V.splat(-Infinity), V.splat(Infinity));
+  else addSingle(x, c, false, V.splat(-Infinity), V.splat(Infinity));
+}
+
+/** Keeps the unknowns of the open row within bounds of their own, which have the layout of x. */
+export function clipOpen(source: Source, x: usize, lower: usize, upper: usize): void {
+  const stride: usize = source.inLanes ? 16 : BYTES;
+  const width = cellWidth();
+  for (let cell: usize = 0; cell * width * BYTES < Row.bytes; cell++) {
+    const start = cellStart(cell) * stride;
+    for (let at = start; at < start + width * stride; at += BYTES) {
+      store<real>(x + at, min(max(load<real>(x + at), load<real>(lower + at)), load<real>(upper + at)));
+    }
+  }
+}
+
+export const AS_THEY_ARE: u32 = 0;
+const ABSOLUTE: u32 = 1;
+const SQUARED: u32 = 2;
+
+/** Replaces each entry of the open row by |a|, by a², or else by 1 where it is not 0. */
+export function transformOpen(transform: u32): void {
+  const from = Row.weights;
+  const to = Row.scratch;
+  const scale = V.splat(Row.scale);
+  for (let at: usize = 0; at < Row.bytes; at += 16) {
+    const a = V.mul(v128.load(from + at), scale);
+    if (transform === ABSOLUTE) v128.store(to + at, v128.abs<real>(a));
+    else if (transform === SQUARED) v128.store(to + at, V.mul(a, a));
+    else v128.store(to + at, v128.and(V.splat(1), v128.ne<real>(a, V.zero())));
+  }
+  Row.weights = to;
+  Row.scale = 1;
+}

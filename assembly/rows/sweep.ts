@@ -1,0 +1,38 @@
+// Row after row: x ← clip(x + c·a), with c from step.ts.
+
+import { BYTES, V } from "../simd";
+import { addSingle } from "./cells";
+import { addLanes, dotLanes } from "./lanes";
+import { clipOpen, openAndDot, openRow } from "./open";
+import { Row } from "./row";
+import { Pass, step } from "./step";
+
+export function sweepSingle(from: usize, to: usize, out: usize, pass: Pass): void {
+  const clip = pass.min > -Infinity || pass.max < Infinity;
+  for (let at = from; at < to; at++) {
+    const row = load<u32>(pass.list + (at << 2));
+    const c = step(pass, 0, row, openAndDot(pass.source, row, pass.x), out);
+    if (c === 0) continue;
+    addSingle(pass.target, c, clip, V.splat(pass.min), V.splat(pass.max));
+    if (pass.boxLower) clipOpen(pass.source, pass.target, pass.boxLower, pass.boxUpper);
+  }
+}
+
+export function sweepLanes(from: usize, to: usize, out: usize, pass: Pass): void {
+  const products = Row.scratch - 32;
+  const coefficients = Row.scratch - 16;
+  v128.store(coefficients, V.zero());
+  for (let at = from; at < to; at++) {
+    const row = load<u32>(pass.list + (at << 2));
+    openRow(pass.source, row, pass.x);
+    v128.store(products, dotLanes(pass.x));
+    for (let lane: usize = 0; lane < pass.problems; lane++) {
+      const product = <f64>load<real>(products + lane * BYTES);
+      store<real>(coefficients + lane * BYTES, <real>step(pass, lane, row, product, out));
+    }
+    const c = v128.load(coefficients);
+    if (!v128.any_true(c)) continue;
+    addLanes(pass.target, c, V.splat(pass.min), V.splat(pass.max));
+    if (pass.boxLower) clipOpen(pass.source, pass.target, pass.boxLower, pass.boxUpper);
+  }
+}

@@ -1,0 +1,54 @@
+// Vector arithmetic in the build's precision. The optimizer inlines all of it.
+
+/** Bytes of one number, and numbers in one vector. */
+export const BYTES: usize = sizeof<real>();
+export const WIDTH: usize = 16 / sizeof<real>();
+
+export class V {
+  @inline static splat(value: f64): v128 {
+    return v128.splat<real>(<real>value);
+  }
+  @inline static zero(): v128 {
+    return i32x4.splat(0);
+  }
+  @inline static add(a: v128, b: v128): v128 {
+    return v128.add<real>(a, b);
+  }
+  @inline static sub(a: v128, b: v128): v128 {
+    return v128.sub<real>(a, b);
+  }
+  @inline static mul(a: v128, b: v128): v128 {
+    return v128.mul<real>(a, b);
+  }
+  @inline static div(a: v128, b: v128): v128 {
+    return v128.div<real>(a, b);
+  }
+  /** a + b·c */
+  @inline static addProduct(a: v128, b: v128, c: v128): v128 {
+    return v128.add<real>(a, v128.mul<real>(b, c));
+  }
+  /** One instruction a side, and a NaN stays a NaN. */
+  @inline static clamp(a: v128, min: v128, max: v128): v128 {
+    return v128.pmin<real>(v128.pmax<real>(a, min), max);
+  }
+  /** The sum of the lanes. */
+  @inline static total(a: v128): f64 {
+    if (BYTES === 8) return f64x2.extract_lane(a, 0) + f64x2.extract_lane(a, 1);
+    const pairs = f32x4.add(a, v128.shuffle<f32>(a, a, 2, 3, 2, 3));
+    return <f64>(f32x4.extract_lane(pairs, 0) + f32x4.extract_lane(pairs, 1));
+  }
+  /** Adds the products a·b to two f64 lanes, so that long f32 sums neither drift nor overflow. */
+  @inline static widenProduct(sum: v128, a: v128, b: v128): v128 {
+    if (BYTES === 8) return f64x2.add(sum, f64x2.mul(a, b));
+    const low = f64x2.mul(f64x2.promote_low_f32x4(a), f64x2.promote_low_f32x4(b));
+    const high = f64x2.mul(
+      f64x2.promote_low_f32x4(v128.shuffle<f32>(a, a, 2, 3, 2, 3)),
+      f64x2.promote_low_f32x4(v128.shuffle<f32>(b, b, 2, 3, 2, 3)),
+    );
+    return f64x2.add(sum, f64x2.add(low, high));
+  }
+  /** The total of a sum kept by `widenProduct`. */
+  @inline static wideTotal(sum: v128): f64 {
+    return f64x2.extract_lane(sum, 0) + f64x2.extract_lane(sum, 1);
+  }
+}

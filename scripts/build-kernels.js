@@ -1,0 +1,51 @@
+// Compiles assembly/kernels/*.ts once for each precision, and embeds the modules and the worker in
+// src/engine/generated, which git ignores.
+import { execFile } from "node:child_process";
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { promisify } from "node:util";
+import { build } from "esbuild";
+
+const asc = createRequire(import.meta.url).resolve("assemblyscript/bin/asc.js");
+const folder = "src/engine/generated";
+const entries = readdirSync("assembly/kernels")
+  .sort()
+  .map((file) => `assembly/kernels/${file}`);
+mkdirSync(folder, { recursive: true });
+
+async function compile(precision) {
+  const file = `${folder}/${precision}.wasm`;
+  const flags = [
+    "--config",
+    "asconfig.json",
+    "--lib",
+    `assembly/precision/${precision}.ts`,
+    "--outFile",
+    file,
+  ];
+  const { stderr } = await promisify(execFile)(process.execPath, [asc, ...entries, ...flags]);
+  process.stderr.write(stderr);
+  return readFileSync(file);
+}
+
+const [f32, f64] = await Promise.all([compile("f32"), compile("f64")]);
+const names = WebAssembly.Module.exports(new WebAssembly.Module(f32)).map(({ name }) => name);
+const worker = await build({
+  entryPoints: ["src/engine/worker.ts"],
+  bundle: true,
+  minify: true,
+  format: "iife",
+  target: "es2022",
+  write: false,
+});
+writeFileSync(`${folder}/worker.js`, worker.outputFiles[0].text);
+writeFileSync(
+  `${folder}/embedded.ts`,
+  `export const kernelNames = ${JSON.stringify(names)} as const;
+export const modules: Record<"f32" | "f64", string> = {
+  f32: "${f32.toString("base64")}",
+  f64: "${f64.toString("base64")}",
+};
+export const workerSource: string = ${JSON.stringify(worker.outputFiles[0].text)};
+`,
+);
