@@ -1,0 +1,104 @@
+import { checkLength, checkList } from "./checks.js";
+import { badEntry, badIndex, isRowList, shapeOf, toCompressedRows } from "./matrix.js";
+import type {
+  CompressedMatrix,
+  DenseMatrix,
+  GeneratedMatrix,
+  Matrix,
+  Numbers,
+  ScanGeometry,
+} from "./matrix-types.js";
+
+export type ReadableMatrix = Exclude<Matrix, ScanGeometry>;
+
+const SAMPLES = 64;
+
+/** Rows spread over the whole matrix, in no step with any period it may have. */
+export function sampleRows(rows: number): number[] {
+  if (rows <= SAMPLES) return Array.from({ length: rows }, (_, i) => i);
+  return Array.from({ length: SAMPLES }, (_, i) => Math.floor(((i * 0.6180339887 + 0.3) % 1) * rows));
+}
+
+/** The entries a matrix holds; for a generated one, an estimate. */
+export function countEntries(matrix: Matrix): number {
+  const [rows, columns] = shapeOf(matrix);
+  if (isRowList(matrix)) return rows * columns;
+  if (matrix.format === "rays") return Math.ceil(1.3 * rows * matrix.size);
+  if (matrix.format !== "generated") return matrix.data.length;
+  const lengths = sampleRows(rows).map((row) => matrix.row(row)?.data?.length ?? 0);
+  return Math.ceil((lengths.reduce((sum, length) => sum + length, 0) / Math.max(1, lengths.length)) * rows);
+}
+
+/** Reads any stored matrix a row at a time: checked, sorted by column, duplicates summed and zeros dropped. */
+export class RowReader {
+  readonly rows: number;
+  readonly columns: number;
+  /** The row last read. The arrays are reused, and replaced when a row is too long for them. */
+  indices = new Int32Array(64);
+  values = new Float64Array(64);
+  private readonly matrix: CompressedMatrix | DenseMatrix | GeneratedMatrix | readonly Numbers[];
+  private sums: Float64Array | undefined;
+
+  constructor(matrix: ReadableMatrix) {
+    [this.rows, this.columns] = shapeOf(matrix);
+    if (isRowList(matrix) || matrix.format === "dense" || matrix.format === "generated") this.matrix = matrix;
+    else this.matrix = toCompressedRows(matrix);
+  }
+
+  /** Returns the number of entries. */
+  read(row: number): number {
+    const { matrix, columns } = this;
+    if (isRowList(matrix)) return this.take(row, undefined, matrix[row], 0, columns);
+    if (matrix.format === "dense")
+      return this.take(row, undefined, matrix.data, row * columns, (row + 1) * columns);
+    if (matrix.format !== "generated") {
+      return this.take(row, matrix.indices, matrix.data, matrix.indptr[row], matrix.indptr[row + 1]);
+    }
+    const made = matrix.row(row);
+    checkList(made?.indices, `row(${row}).indices`);
+    checkList(made.data, `row(${row}).data`);
+    checkLength(made.data, made.indices.length, `row(${row}).data`, "indices");
+    return this.take(row, made.indices, made.data, 0, made.data.length);
+  }
+
+  private take(row: number, from: Numbers | undefined, data: Numbers, start: number, end: number): number {
+    if (end - start > this.indices.length) {
+      this.indices = new Int32Array(2 * (end - start));
+      this.values = new Float64Array(2 * (end - start));
+    }
+    const { indices, values, columns } = this;
+    let count = 0;
+    let previous = -1;
+    let isSorted = true;
+    for (let at = start; at < end; at++) {
+      const column = from ? from[at] : at - start;
+      const value = data[at];
+      if (typeof column !== "number" || column >>> 0 !== column || column >= columns) {
+        throw badIndex("column", column, columns, `row ${row}`);
+      }
+      if (!Number.isFinite(value)) throw badEntry(value, row, column);
+      if (value === 0) continue;
+      if (column <= previous) isSorted = false;
+      previous = column;
+      indices[count] = column;
+      values[count++] = value;
+    }
+    return isSorted ? count : this.sort(count);
+  }
+
+  private sort(count: number): number {
+    this.sums ??= new Float64Array(this.columns);
+    const { indices, values, sums } = this;
+    for (let at = 0; at < count; at++) sums[indices[at]] += values[at];
+    indices.subarray(0, count).sort();
+    let kept = 0;
+    for (let at = 0; at < count; at++) {
+      const column = indices[at];
+      if (sums[column] === 0) continue;
+      indices[kept] = column;
+      values[kept++] = sums[column];
+      sums[column] = 0;
+    }
+    return kept;
+  }
+}
