@@ -1,0 +1,17 @@
+import { isRowList } from "../problem/matrix.js";
+import type { Chooser } from "./types.js";
+
+/** Rays that only graze the image have tiny norms, and would blow noise up. */
+const RAY_DAMPING = 0.002;
+
+export const chooseMethod: Chooser = (problem, given) => {
+  const isScan = problem.linear.some(({ matrix }) => !isRowList(matrix) && matrix.format === "rays");
+  const areListed = given.strings !== undefined && typeof given.strings !== "number";
+  const hasStrings = given.strings !== undefined || given.weights !== undefined || given.extrapolate;
+  return {
+    name: hasStrings ? "dsap" : "kaczmarz",
+    ...(areListed ? {} : { order: "spread" }),
+    ...(isScan ? { damping: RAY_DAMPING } : {}),
+    ...given,
+  };
+};

@@ -1,0 +1,81 @@
+// The orders in which an iteration can visit the rows of one matrix.
+
+import { independentRayGap } from "../engine/rays.js";
+import type { Phases } from "../engine/route.js";
+import type { Rows } from "../engine/rows.js";
+import type { ScanGeometry } from "../problem/matrix-types.js";
+import { type Random, shuffle } from "./random.js";
+
+export interface Order {
+  /** Iterations with the same variant have the same order. */
+  variant(k: number): number;
+  /** Writes the row numbers. */
+  fill(list: Uint32Array, rows: Rows, variant: number, random: () => Random): Phases | undefined;
+}
+
+/** 0 … count − 1, each about 0.618 of the way round from the one before. */
+function goldenOrder(count: number): Uint32Array {
+  const turn = (i: number): number => (i * 0.6180339887498949) % 1;
+  const byTurn = Uint32Array.from({ length: count }, (_, i) => i).sort((a, b) => turn(a) - turn(b));
+  const order = new Uint32Array(count);
+  for (const [rank, i] of byTurn.entries()) order[i] = rank;
+  return order;
+}
+
+/** The views of a scan, each far in angle from those just before it. */
+export function spreadViews({ angles }: ScanGeometry): Uint32Array {
+  const direction = (view: number): number => ((angles[view] % 180) + 180) % 180;
+  const byAngle = Uint32Array.from(angles, (_, view) => view).sort(
+    (a, b) => direction(a) - direction(b) || a - b,
+  );
+  return goldenOrder(angles.length).map((rank) => byAngle[rank]);
+}
+
+/** Within a view, every other chunk of rays goes first. Those share no pixel, so threads can take them at once. */
+function spreadRays(list: Uint32Array, geometry: ScanGeometry): Phases {
+  const { detectors } = geometry;
+  const chunk = independentRayGap(geometry);
+  const bounds = [0];
+  let at = 0;
+  for (const view of spreadViews(geometry)) {
+    for (const offset of [0, chunk]) {
+      for (let start = offset; start < detectors; start += 2 * chunk) {
+        for (let ray = start; ray < Math.min(detectors, start + chunk); ray++)
+          list[at++] = view * detectors + ray;
+      }
+      bounds.push(at);
+    }
+  }
+  return { bounds, chunk };
+}
+
+/** Neighbouring rows are often alike, so a stored matrix is taken in runs of about √m rows that lie far apart. */
+function spreadRuns(list: Uint32Array): undefined {
+  const run = Math.max(1, Math.floor(Math.sqrt(list.length)));
+  let at = 0;
+  for (const block of goldenOrder(Math.ceil(list.length / run))) {
+    for (let row = block * run; row < Math.min(list.length, (block + 1) * run); row++) list[at++] = row;
+  }
+}
+
+function count(list: Uint32Array, isBackward = false): undefined {
+  for (let i = 0; i < list.length; i++) list[i] = isBackward ? list.length - 1 - i : i;
+}
+
+export const orders = {
+  cyclic: { variant: () => 0, fill: (list) => count(list) },
+  symmetric: { variant: (k) => k % 2, fill: (list, _, variant) => count(list, variant === 1) },
+  shuffled: {
+    variant: (k) => k,
+    fill(list, _rows, _variant, random): undefined {
+      count(list);
+      shuffle(list, random());
+    },
+  },
+  spread: {
+    variant: () => 0,
+    fill: (list, { geometry }) => (geometry ? spreadRays(list, geometry) : spreadRuns(list)),
+  },
+} satisfies Record<string, Order>;
+
+export type OrderName = keyof typeof orders;

@@ -1,0 +1,32 @@
+import { fillChecked } from "../engine/slabs.js";
+import { checkList, checkValues } from "../problem/checks.js";
+import type { Numbers } from "../problem/matrix-types.js";
+import type { ObjectiveDefinition } from "./types.js";
+
+export interface LinearCost {
+  readonly kind: "linear";
+  readonly cost: Numbers;
+}
+
+/** φ(x) = ⟨cost, x⟩ */
+export function linearCost(cost: Numbers): LinearCost {
+  checkList(cost, "cost");
+  checkValues(cost, "cost");
+  return Object.freeze({ kind: "linear", cost });
+}
+
+export const linearCostDefinition: ObjectiveDefinition<LinearCost> = {
+  unknowns: ({ cost }) => cost.length,
+  bind(objective, space) {
+    const cost = fillChecked(space.vector(), objective.cost, "cost");
+    const norm = cost.norm();
+    return {
+      value: (x) => cost.dot(x),
+      subgradient(_, s) {
+        s.copy(cost);
+        return norm;
+      },
+      convex: true,
+    };
+  },
+};

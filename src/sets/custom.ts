@@ -1,0 +1,22 @@
+import { handOut, takeBack } from "../engine/callback.js";
+import type { Numbers } from "../problem/matrix-types.js";
+import type { SetDefinition } from "./types.js";
+
+/** A set of your own, given by its projection. */
+export interface CustomSet {
+  /** Returns the nearest point of the set, or changes x into it. */
+  project(x: Float64Array): Numbers | undefined;
+  /** Say true if it is. The analysis gives no guarantee otherwise. */
+  convex?: boolean;
+}
+
+export const customSet: SetDefinition<CustomSet> = {
+  bind: (set) => ({
+    project(x) {
+      const copy = handOut(x);
+      takeBack(x, set.project(copy) ?? copy, "the result of project(x)");
+    },
+    convex: set.convex === true,
+    nonexpansive: set.convex === true,
+  }),
+};

@@ -1,0 +1,30 @@
+import { FejerError } from "../problem/errors.js";
+import { type Course, courseOf } from "./drive.js";
+import { Session } from "./session.js";
+import { runAll, withSession } from "./solve.js";
+import type { Result, SolveOptions, Start } from "./types.js";
+
+export interface Comparison extends Result {
+  /** The same run with no superiorization steps. */
+  twin: Result;
+}
+
+/** Runs each start superiorized, then as its twin. `onIteration` hears only of the superiorized runs. */
+export async function compareAll(
+  session: Session,
+  starts: readonly Start[],
+  course: Course,
+): Promise<Comparison[]> {
+  if (!session.objective) throw new FejerError("invalid-option", "a comparison needs an objective");
+  const results = await runAll(session, starts, course);
+  const twins = await runAll(session, starts, { ...course, onIteration: undefined }, false);
+  return results.map((result, i) => ({ ...result, twin: twins[i] }));
+}
+
+/** Solves with superiorization, and again without: same start, plans, orders and seed. */
+export function compare(options: SolveOptions): Promise<Comparison> {
+  return withSession(Session.open({ history: "exact", ...options }, "compare"), async (session) => {
+    const [comparison] = await compareAll(session, [{}], courseOf(session, options));
+    return comparison;
+  });
+}

@@ -1,0 +1,83 @@
+// Takes a session's runs to their end.
+
+import { nextTurn } from "../engine/platform.js";
+import { FejerError } from "../problem/errors.js";
+import { entryOf, progressOf } from "./result.js";
+import type { Run } from "./run.js";
+import type { Session } from "./session.js";
+import { hasSettled, type StopRule, toleranceRules } from "./stopping.js";
+import type { RunOptions, Status } from "./types.js";
+
+/** The longest time between two turns of the event loop, unless one iteration takes longer. */
+const TURN_MS = 20;
+
+export interface Course extends RunOptions {
+  /** Further reasons to stop, looked at after each iteration. */
+  rules?: readonly StopRule[];
+  /** Called after each iteration, when every run's state is whole. */
+  afterIteration?: (session: Session) => void | Promise<void>;
+}
+
+export function checkOpen(session: Session): void {
+  if (session.isDisposed)
+    throw new FejerError("disposed", "this solver has been disposed of. Create a new one.");
+}
+
+/** One iteration of the live runs, with its history, stopping rules and report. */
+export function advance(
+  session: Session,
+  runs: readonly Run[],
+  { tolerance = 0, rules = [], onIteration }: Course,
+): void {
+  session.iterate(runs);
+  for (const run of runs) {
+    for (const rule of rules) run.status ??= rule(run, session, tolerance);
+    if (tolerance > 0) for (const rule of toleranceRules) run.status ??= rule(run, session, tolerance);
+    if (!run.isDueInHistory && !onIteration) continue;
+    const entry = entryOf(run, session);
+    if (run.isDueInHistory) run.record(entry);
+    onIteration?.(progressOf(run, entry));
+    checkOpen(session);
+  }
+}
+
+function limitReached(
+  session: Session,
+  k: number,
+  { iterations, timeLimit, signal }: Course,
+): Status | undefined {
+  if (iterations !== undefined && k >= iterations) return "iteration-limit";
+  if (signal?.aborted) return "aborted";
+  return timeLimit !== undefined && session.seconds >= timeLimit ? "time-limit" : undefined;
+}
+
+/** `iterations` counts from the start of the runs. Afterwards every run has its status and exact violations. */
+export async function drive(session: Session, course: Course): Promise<void> {
+  const { tolerance = 0 } = course;
+  let lastTurn = performance.now();
+  for (let runs = session.live; runs.length > 0; runs = session.live) {
+    const status = limitReached(session, runs[0].iterations, course);
+    if (status) {
+      for (const run of runs) run.status = status;
+      break;
+    }
+    advance(session, runs, course);
+    if (course.afterIteration) await course.afterIteration(session);
+    if (performance.now() - lastTurn < TURN_MS) continue;
+    await nextTurn();
+    checkOpen(session);
+    lastTurn = performance.now();
+  }
+  session.measure(session.runs);
+  for (const run of session.runs) {
+    const isWithin = tolerance > 0 && run.residual <= tolerance * run.residualScale;
+    const mayHaveConverged = ["iteration-limit", "time-limit", "stalled"].includes(run.status ?? "");
+    if (isWithin && mayHaveConverged && hasSettled(run, session, tolerance)) run.status = "converged";
+  }
+}
+
+/** The session's own stopping settings, and the caller's hooks. */
+export function courseOf({ settings }: Session, { signal, onIteration }: RunOptions): Course {
+  const { iterations, tolerance, timeLimit } = settings;
+  return { iterations, tolerance, timeLimit, signal, onIteration };
+}

@@ -1,0 +1,129 @@
+// Every option that is a number, a choice or a switch. The library checks it, and the command offers it as a
+// flag, from this one definition.
+
+import { MAX_THREADS } from "../engine/engine.js";
+import { methods } from "../method/index.js";
+import { orders } from "../method/orders.js";
+import { isCount } from "../problem/checks.js";
+import type { SolveOptions } from "./types.js";
+
+export interface OptionDefinition {
+  group: "method" | "steps" | "stopping" | "engine";
+  /** What stands for the value in the help; none for a switch. */
+  value?: string;
+  help: string;
+  wanted: string;
+  accepts(value: unknown): boolean;
+  choices?: readonly string[];
+  /** A default that does not depend on the problem or the method. */
+  fallback?: number | string;
+}
+
+type Check = Pick<OptionDefinition, "wanted" | "accepts" | "choices" | "value">;
+
+const real = (value: string, wanted: string, accepts: (number: number) => boolean): Check => ({
+  value,
+  wanted,
+  accepts: (given) => typeof given === "number" && accepts(given),
+});
+const positive = (value: string): Check => real(value, "a positive number", (x) => x > 0 && x < Infinity);
+const nonnegative = (value: string): Check =>
+  real(value, "a number from 0 up", (x) => x >= 0 && x < Infinity);
+const whole = (value: string, least: number, most = Infinity): Check =>
+  real(
+    value,
+    `a whole number from ${least} ${most < Infinity ? `to ${most}` : "up"}`,
+    (x) => isCount(x, least) && x <= most,
+  );
+const choice = (value: string, choices: readonly string[]): Check => ({
+  value,
+  choices,
+  wanted: `one of ${choices.join(", ")}`,
+  accepts: (given) => choices.includes(given as string),
+});
+const toggle: Check = { wanted: "true or false", accepts: (given) => typeof given === "boolean" };
+const orElse = (check: Check, other: string, accepts: (value: unknown) => boolean): Check => ({
+  ...check,
+  wanted: `${check.wanted}, or ${other}`,
+  accepts: (given) => check.accepts(given) || accepts(given),
+});
+const isFunction = (given: unknown): boolean => typeof given === "function";
+
+export const optionTable = {
+  method: {
+    group: "method",
+    ...choice("NAME", ["auto", ...Object.keys(methods)]),
+    fallback: "auto",
+    help: "how to seek feasibility",
+  },
+  strings: {
+    group: "method",
+    ...orElse(
+      whole("N|FILE", 1),
+      "a plan",
+      (given) => isFunction(given) || (typeof given === "object" && given !== null),
+    ),
+    help: 'number of strings, or a JSON file {"strings": [[…]], "weights": […]}',
+  },
+  order: { group: "method", ...choice("ORDER", Object.keys(orders)), help: "order of the rows" },
+  relaxation: { group: "method", ...positive("L"), help: "factor on each projection's step, below 2" },
+  damping: {
+    group: "method",
+    ...nonnegative("D"),
+    help: "add D × the largest squared row norm to each row's",
+  },
+  extrapolate: { group: "method", ...toggle, help: "lengthen the averaged step as far as is safe" },
+  clip: { group: "method", ...choice("WHEN", ["row", "sweep"]), help: "when to project on the box" },
+
+  stepScale: {
+    group: "steps",
+    ...positive("G"),
+    help: "length of the first step (default: scaled to the problem)",
+  },
+  stepRatio: {
+    group: "steps",
+    ...real("A", "a number between 0 and 1", (x) => x > 0 && x < 1),
+    fallback: 0.997,
+    help: "each step is this times the one before",
+  },
+  steps: {
+    group: "steps",
+    ...orElse(whole("N", 0), "a function", isFunction),
+    fallback: 20,
+    help: "steps in each iteration",
+  },
+  restart: { group: "steps", ...whole("R", 1), help: "go back to long steps every R iterations" },
+  accept: {
+    group: "steps",
+    ...choice("RULE", ["always", "nonascent"]),
+    fallback: "always",
+    help: "which trial steps to take",
+  },
+
+  iterations: { group: "stopping", ...whole("K", 0), help: "most passes over the constraints" },
+  tolerance: {
+    group: "stopping",
+    ...nonnegative("T"),
+    help: "relative residual to stop at; 0 never stops early",
+  },
+  timeLimit: { group: "stopping", ...positive("S"), help: "most seconds" },
+
+  precision: { group: "engine", ...choice("P", ["f32", "f64"]), help: "number type" },
+  threads: {
+    group: "engine",
+    ...whole("N", 1, MAX_THREADS),
+    help: "most threads (default: one a core, up to 8)",
+  },
+  seed: { group: "engine", ...whole("S", 0, 2 ** 32 - 1), fallback: 0, help: "seed of random orders" },
+  history: {
+    group: "engine",
+    ...choice("KIND", ["estimated", "exact"]),
+    fallback: "estimated",
+    help: "residuals in the history",
+  },
+} satisfies { [Name in keyof SolveOptions]?: OptionDefinition };
+
+export type OptionName = keyof typeof optionTable;
+
+export const optionsIn = (group: OptionDefinition["group"]): OptionName[] =>
+  (Object.keys(optionTable) as OptionName[]).filter((name) => optionTable[name].group === group);

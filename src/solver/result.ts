@@ -1,0 +1,83 @@
+import { FejerError } from "../problem/errors.js";
+import { pick } from "./resolve.js";
+import type { Run } from "./run.js";
+import type { Session } from "./session.js";
+import type { HistoryEntry, Progress, Result, Settings, Status } from "./types.js";
+
+export function entryOf(run: Run, session: Session): HistoryEntry {
+  const objective = session.objective?.value(run.point.x) ?? null;
+  return {
+    iteration: run.iterations,
+    residual: run.residual,
+    objective,
+    spent: run.spent,
+    seconds: session.seconds,
+  };
+}
+
+export function progressOf(run: Run, entry: HistoryEntry): Progress {
+  const { x, problem } = run.point;
+  return { ...entry, relativeResidual: entry.residual / run.residualScale, x: x.toArray(), problem };
+}
+
+function warningsOf({ scales, status }: Run): string[] {
+  const { count, first } = scales.impossibleRows;
+  const warnings: string[] = [];
+  if (count > 0) {
+    const others = count > 1 ? ` (and ${count - 1} more like it)` : "";
+    warnings.push(
+      `row ${first} is empty and its limits exclude 0${others}, so no point satisfies the system`,
+    );
+  }
+  if (status === "stalled") {
+    warnings.push(
+      "the run stalled above the tolerance: the system is inconsistent, or too ill-conditioned for this precision",
+    );
+  }
+  return warnings;
+}
+
+/** A twin's settings are those of a run that takes no steps. */
+function settingsOf(run: Run, session: Session): Settings {
+  const isTwin = session.objective && !session.isPerturbed;
+  const steps = isTwin ? { steps: 0, schedule: undefined } : { stepScale: run.point.numbers.stepScale };
+  const settings = { ...session.settings, ...steps };
+  return pick(settings, Object.keys(settings)) as Settings;
+}
+
+/** For a run that has ended. */
+export function resultOf(run: Run, session: Session): Result {
+  session.measure([run]);
+  const last = entryOf(run, session);
+  const { residual, objective, seconds, iteration } = last;
+  if (!Number.isFinite(residual) || !Number.isFinite(objective ?? 0)) {
+    const what = Number.isFinite(residual) ? "objective" : "residual";
+    throw new FejerError(
+      "diverged",
+      `the ${what} is beyond the range of ${session.settings.precision}. Scale the data.`,
+    );
+  }
+  const { note } = session.resolved;
+  return {
+    x: run.point.x.toArray(),
+    status: run.status as Status,
+    iterations: iteration,
+    residual,
+    relativeResidual: residual / run.residualScale,
+    maxViolation: run.exact?.largest ?? 0,
+    objective,
+    seconds,
+    engine: {
+      simd: true,
+      threads: session.space.threadsUsed,
+      precision: session.settings.precision,
+      ...(note && { note }),
+    },
+    settings: settingsOf(run, session),
+    history: [
+      ...run.history.filter((entry) => entry.iteration < iteration),
+      ...(iteration > 0 ? [last] : []),
+    ],
+    warnings: warningsOf(run),
+  };
+}

@@ -1,0 +1,111 @@
+import type { RealArray } from "../engine/engine.js";
+import { checkKeys, expectOption, isCount } from "../problem/checks.js";
+import { FejerError } from "../problem/errors.js";
+import { advance, checkOpen, courseOf, drive } from "./drive.js";
+import { checkOptionValues, pick, RUN_KEYS } from "./resolve.js";
+import { entryOf, progressOf, resultOf } from "./result.js";
+import { Session } from "./session.js";
+import type { Progress, Result, RunOptions, SolveOptions, Start } from "./types.js";
+
+/** A packed problem, kept for stepping, warm starts and new right-hand sides. */
+export interface Solver extends Disposable {
+  /** A copy of the current point. */
+  readonly x: RealArray;
+  /** Does so many iterations now, whatever the stopping options say. */
+  step(iterations?: number): Progress;
+  /** Goes on from the current point until it stops. `iterations` and `timeLimit` count from this call. */
+  run(options?: RunOptions): Promise<Result>;
+  /** Starts afresh from `x0`, and with new limits for the first linear constraint if any are given. */
+  reset(start?: Start): void;
+  /** Frees the memory and the threads. Calling it again does nothing. */
+  dispose(): void;
+}
+
+/** Frees the threads of a solver that was dropped without `dispose`. */
+const forgotten = new FinalizationRegistry<Session>((session) => session.dispose());
+
+class PackedSolver implements Solver {
+  private isRunning = false;
+  private limits: Start = {};
+
+  constructor(
+    private readonly session: Session,
+    private readonly hooks: RunOptions,
+  ) {
+    session.start([{}]);
+    forgotten.register(this, session);
+  }
+
+  get x(): RealArray {
+    checkOpen(this.session);
+    return this.session.runs[0].point.x.toArray();
+  }
+
+  step(iterations = 1): Progress {
+    const { session } = this;
+    this.checkIdle();
+    expectOption(isCount(iterations), "the number of iterations", "a whole number from 1 up", iterations);
+    const [run] = session.runs;
+    for (let i = 0; i < iterations; i++) advance(session, [run], { onIteration: this.hooks.onIteration });
+    return progressOf(run, run.isDueInHistory ? run.history[run.history.length - 1] : entryOf(run, session));
+  }
+
+  async run(options: RunOptions = {}): Promise<Result> {
+    const { session } = this;
+    this.checkIdle();
+    checkKeys(options, RUN_KEYS, "run");
+    checkOptionValues(options);
+    const [run] = session.runs;
+    const course = { ...courseOf(session, this.hooks), ...pick(options, RUN_KEYS) };
+    const { iterations, tolerance, timeLimit } = course;
+    session.startedAt = performance.now();
+    run.status = undefined;
+    this.isRunning = true;
+    try {
+      await drive(session, {
+        ...course,
+        iterations: iterations === undefined ? undefined : run.iterations + iterations,
+      });
+    } finally {
+      this.isRunning = false;
+    }
+    const result = resultOf(run, session);
+    return {
+      ...result,
+      settings: { ...result.settings, ...pick({ iterations, tolerance, timeLimit }, RUN_KEYS) },
+    };
+  }
+
+  reset(start: Start = {}): void {
+    this.checkIdle();
+    checkKeys(start, ["x0", "equals", "lower", "upper"], "reset");
+    const given = pick(start, ["equals", "lower", "upper"]);
+    const limits = Object.keys(given).length > 0 ? given : this.limits;
+    this.session.start([{ ...limits, x0: start.x0 }]);
+    this.limits = limits;
+  }
+
+  dispose(): void {
+    this.session.dispose();
+  }
+
+  [Symbol.dispose](): void {
+    this.dispose();
+  }
+
+  private checkIdle(): void {
+    checkOpen(this.session);
+    if (this.isRunning)
+      throw new FejerError("invalid-option", "this solver is running. Await run() first, or abort it.");
+  }
+}
+
+export async function createSolver(options: SolveOptions): Promise<Solver> {
+  const session = await Session.open(options, "createSolver");
+  try {
+    return new PackedSolver(session, { signal: options.signal, onIteration: options.onIteration });
+  } catch (error) {
+    session.dispose();
+    throw error;
+  }
+}

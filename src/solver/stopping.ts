@@ -1,0 +1,56 @@
+// Whether a run has come to its end, other than by a limit that the user set.
+
+import type { Run } from "./run.js";
+import type { Session } from "./session.js";
+import type { Status } from "./types.js";
+
+/** Looks at a run after an iteration. It keeps what it must remember in the run's point. */
+export type StopRule = (run: Run, session: Session, tolerance: number) => Status | undefined;
+
+/** Below this many entries an exact residual takes microseconds, and the first iterations always get one. */
+const TINY = 10_000;
+const FIRST_WINDOW = 50;
+
+/** Whether superiorization has nothing left to do that is larger than `size`. */
+export function hasSettled(run: Run, session: Session, tolerance: number): boolean {
+  if (!session.isPerturbed) return true;
+  const size = tolerance * Math.max(run.point.x.norm(), run.point.numbers.stepScale ?? 0);
+  return run.moved <= size && (run.moved < 0.1 * run.taken || session.remainingBudget(run) <= size);
+}
+
+/**
+ * The sweep's estimate lags behind the exact residual, by a ratio that is learnt from each check. Convergence
+ * is only ever declared on an exact residual.
+ */
+const converged: StopRule = (run, session, tolerance) => {
+  const { numbers, met } = run.point;
+  const goal = tolerance * run.residualScale;
+  const isEarly = run.iterations <= 4 && session.problem.entries < TINY;
+  const guess = run.exact ? run.residual : run.residual * (numbers.lag ?? 0.5);
+  if ((guess > goal && !isEarly) || !hasSettled(run, session, tolerance)) return undefined;
+  session.measure([run]);
+  if (!isEarly && met > 0) numbers.lag = Math.min(1, run.residual / Math.sqrt(met));
+  return run.residual <= goal ? "converged" : undefined;
+};
+
+/** The point stands still, or for a long while it has gone in circles and the residual has set no new low. */
+const stalled: StopRule = (run, session) => {
+  const { point, moved, iterations, residual } = run;
+  const { numbers, x } = point;
+  const stillness = Math.max(2 * x.engine.epsilon, 1e-9 * Math.min(1, residual / run.residualScale));
+  if (moved <= stillness * x.norm() && hasSettled(run, session, stillness)) return "stalled";
+
+  numbers.path = (numbers.path ?? 0) + moved;
+  numbers.low = Math.min(numbers.low ?? Infinity, residual);
+  if (iterations < (numbers.windowEnd ?? FIRST_WINDOW)) return undefined;
+  const mark = point.vector("start of the window");
+  const isFlat = numbers.low >= 0.999 * (numbers.earlierLow ?? Infinity);
+  const isBudgetGone = session.remainingBudget(run) <= moved;
+  if (isFlat && isBudgetGone && mark.distance(x) < 0.05 * numbers.path) return "stalled";
+  mark.copy(x);
+  Object.assign(numbers, { earlierLow: numbers.low, low: undefined, path: 0, windowEnd: 2 * iterations });
+  return undefined;
+};
+
+/** Rules that a tolerance of 0 switches off. */
+export const toleranceRules: readonly StopRule[] = [converged, stalled];

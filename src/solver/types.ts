@@ -1,0 +1,109 @@
+import type { RealArray } from "../engine/engine.js";
+import type { Precision } from "../engine/platform.js";
+import type { Method, MethodName } from "../method/index.js";
+import type { Constraint } from "../method/problem.js";
+import type { MethodOptions } from "../method/types.js";
+import type { Objective } from "../objectives/index.js";
+import type { Values } from "../problem/checks.js";
+import type { Limits } from "../problem/linear.js";
+import type { Numbers } from "../problem/matrix-types.js";
+
+/** Step lengths of your own. */
+export interface Schedule {
+  /** The lengths of the steps of one iteration, counted from 0. */
+  steps(iteration: number): Numbers;
+  /** An upper bound on the sum of all steps from that iteration on; Infinity if there is none. */
+  remaining(iteration: number): number;
+}
+
+export interface StepOptions {
+  /** γ: the trial steps are γ α^ℓ, ℓ = 0, 1, 2, … */
+  stepScale?: number;
+  /** α */
+  stepRatio?: number;
+  /** Steps in each iteration. */
+  steps?: number | ((iteration: number) => number);
+  restart?: number;
+  accept?: "always" | "nonascent";
+  /** In place of the five options above. */
+  schedule?: Schedule;
+}
+
+/** When a run stops, and who hears of it on the way. */
+export interface RunOptions {
+  iterations?: number;
+  /** On `relativeResidual`. 0 never stops early. */
+  tolerance?: number;
+  /** Seconds. */
+  timeLimit?: number;
+  signal?: AbortSignal;
+  onIteration?: (progress: Progress) => void;
+}
+
+export interface SolveOptions extends MethodOptions, StepOptions, RunOptions {
+  constraints: readonly Constraint[];
+  objective?: Objective;
+  method?: MethodName | Method;
+  x0?: Values;
+  clip?: "row" | "sweep";
+  precision?: Precision;
+  threads?: number;
+  seed?: number;
+  /** Exact residuals cost half a sweep each. Estimates are the violations that the sweep met on its way. */
+  history?: "estimated" | "exact";
+}
+
+/** Where one problem starts, and its own limits for the first linear constraint. */
+export interface Start extends Limits {
+  x0?: Values;
+}
+
+export type Status = "converged" | "iteration-limit" | "time-limit" | "stalled" | "aborted";
+
+/** The state after one iteration. */
+export interface HistoryEntry {
+  /** Iterations done, from 1. */
+  iteration: number;
+  residual: number;
+  objective: number | null;
+  /** The sum of the superiorization steps so far. */
+  spent: number;
+  seconds: number;
+}
+
+export interface Progress extends HistoryEntry {
+  relativeResidual: number;
+  /** A copy of the iterate. */
+  x: RealArray;
+  /** Its place in a batch, or 0. */
+  problem: number;
+}
+
+/** Every option as it was resolved. Passing these to `solve`, with the same problem and x0, repeats the run. */
+export type Settings = Omit<
+  SolveOptions,
+  "constraints" | "objective" | "x0" | "method" | "signal" | "onIteration"
+> & {
+  method: MethodName;
+  precision: Precision;
+  threads: number;
+  seed: number;
+  tolerance: number;
+};
+
+export interface Result {
+  x: RealArray;
+  status: Status;
+  iterations: number;
+  /** ‖ρ‖₂ at x, over the rows, the box and the other sets. */
+  residual: number;
+  relativeResidual: number;
+  maxViolation: number;
+  /** φ(x), or null without an objective. */
+  objective: number | null;
+  seconds: number;
+  engine: { simd: boolean; threads: number; precision: Precision; note?: string };
+  settings: Settings;
+  history: HistoryEntry[];
+  warnings: string[];
+}
