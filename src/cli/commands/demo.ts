@@ -1,0 +1,68 @@
+import { Command } from "commander";
+import { evenAngles, parallelBeam } from "../../ct/geometry.js";
+import { psnr } from "../../ct/metrics.js";
+import { sheppLogan } from "../../ct/phantom.js";
+import { project } from "../../ct/project.js";
+import { writePng } from "../../io/formats/png.js";
+import { totalVariation } from "../../objectives/total-variation.js";
+import { box } from "../../problem/box.js";
+import { FejerError } from "../../problem/errors.js";
+import { linear } from "../../problem/linear.js";
+import type { Numbers } from "../../problem/matrix-types.js";
+import type { Comparison } from "../../solver/compare.js";
+import type { SolveOptions } from "../../solver/types.js";
+import { execute } from "../execute.js";
+import { checkWritable, writeAtomic } from "../files/atomic.js";
+import { describeEngine, formatTable, printJson, summaryRows, toJson } from "../summary.js";
+import { clearProgress } from "../terminal.js";
+
+const [SIZE, VIEWS, DETECTORS, GUTTER] = [256, 60, 362, 4];
+/** The head's soft tissue lies between these values, and so do the streaks. */
+const WINDOW = { min: 0, max: 0.5 };
+
+function sideBySide(images: readonly Numbers[]): Uint8Array {
+  const width = images.length * (SIZE + GUTTER) - GUTTER;
+  const data = new Float64Array(SIZE * width).fill(WINDOW.max);
+  for (const [panel, image] of images.entries()) {
+    for (let j = 0; j < SIZE * SIZE; j++)
+      data[Math.floor(j / SIZE) * width + panel * (SIZE + GUTTER) + (j % SIZE)] = image[j];
+  }
+  return writePng({ shape: [SIZE, width], data }, WINDOW);
+}
+
+async function run({ out, json }: { out: string; json?: boolean }): Promise<void> {
+  if (!/\.png$/i.test(out))
+    throw new FejerError("invalid-option", `the demo writes a picture, so ${out} must end in .png`);
+  await checkWritable(out);
+  const phantom = sheppLogan(SIZE);
+  const scan = parallelBeam({ angles: evenAngles(VIEWS), detectors: DETECTORS, size: SIZE });
+  const options: SolveOptions = {
+    constraints: [linear(scan, { equals: await project(scan, phantom) }), box({ min: 0 })],
+    objective: totalVariation({ shape: [SIZE, SIZE] }),
+    stepRatio: 0.995,
+    iterations: 50,
+    precision: "f32",
+  };
+  const outcome = (await execute(options, { compare: true })) as Comparison;
+  await writeAtomic(out, sideBySide([phantom, outcome.twin.x, outcome.x]));
+  const [superiorized, twin] = [psnr(outcome.x, phantom), psnr(outcome.twin.x, phantom)];
+  if (json) {
+    const run = toJson(outcome, {});
+    printJson({ ...run, psnr: superiorized, twin: { ...(run.twin as object), psnr: twin } });
+    return;
+  }
+  clearProgress();
+  process.stdout.write(`A ${SIZE} × ${SIZE} head from ${VIEWS} views, with and without steps that lower total variation.
+${describeEngine(outcome)}
+${formatTable([...summaryRows(outcome), ["PSNR", `${superiorized.toFixed(1)} dB`, `${twin.toFixed(1)} dB`]])}
+Wrote ${out}: the phantom, the twin, and the superiorized image.
+`);
+}
+
+export const demoCommand = (): Command =>
+  new Command("demo")
+    .description("reconstruct a phantom from few views, with and without superiorization")
+    .option("--out <FILE>", "the picture to write", "fejer-demo.png")
+    .option("--json", "print one JSON object instead of a summary")
+    .addHelpText("after", "\nExample:\n  fejer demo --out head.png")
+    .action(run);

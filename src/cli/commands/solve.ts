@@ -1,0 +1,31 @@
+import { Command } from "commander";
+import { execute } from "../execute.js";
+import { prepareOutput } from "../files/output.js";
+import { addSharedFlags } from "../flags.js";
+import { printOutcome } from "../summary.js";
+import { addSystemFlags, loadSystem, type SystemFlags } from "../system.js";
+
+async function run(path: string, flags: SystemFlags): Promise<void> {
+  const { options, shape, described } = await loadSystem(path, flags);
+  const output = flags.out === undefined ? undefined : await prepareOutput(flags.out, shape);
+  const outcome = await execute(options, flags);
+  await output?.write(outcome.x);
+  printOutcome(outcome, flags.json, {
+    ...described,
+    ...(typeof flags.strings === "string" && { strings: flags.strings }),
+  });
+}
+
+export const solveCommand = (): Command =>
+  addSharedFlags(
+    addSystemFlags(new Command("solve").description("find a point that satisfies a linear system")),
+  )
+    .addHelpText(
+      "after",
+      `
+Examples:
+  fejer solve A.mtx --rhs b.npy --out x.npy
+  fejer solve A.mtx.gz --lower l.npy --upper u.npy --min 0 --method dsap --strings 4
+  fejer solve A.mtx --upper u.npy --objective linear --cost c.npy --compare --json`,
+    )
+    .action(run);

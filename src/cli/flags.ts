@@ -1,0 +1,80 @@
+// The flags that solve, reconstruct and analyze share, and their way into the library's options.
+
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { parseNumber } from "../io/text/decimal.js";
+import type { Constraint } from "../method/problem.js";
+import type { Plan } from "../method/types.js";
+import { box } from "../problem/box.js";
+import { type OptionDefinition, optionTable } from "../solver/options.js";
+import { pick } from "../solver/resolve.js";
+import type { SolveOptions } from "../solver/types.js";
+import { loadJson, loadNumberOrVector } from "./files/input.js";
+import { objectiveFlags } from "./objectives.js";
+
+/** The library's options, but for those that are files on the command line. */
+export interface SharedFlags extends Omit<SolveOptions, "constraints" | "objective" | "x0" | "strings"> {
+  strings?: number | string;
+  objective?: string;
+  cost?: string;
+  min?: string;
+  max?: string;
+  x0?: string;
+  compare?: boolean;
+  out?: string;
+  json?: boolean;
+}
+
+const HEADINGS = { method: "Method:", steps: "Superiorization:", stopping: "Stopping:", engine: "Engine:" };
+
+export const flagOf = (name: string): string =>
+  `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+
+export function parseNumberFlag(text: string): number {
+  const value = parseNumber(text.trim());
+  if (value === undefined || Number.isNaN(value)) throw new InvalidArgumentError("It must be a number.");
+  return value;
+}
+
+function tableOption(name: string, { value, help, choices, fallback, group }: OptionDefinition): Option {
+  const list = choices ? `: ${choices.join(", ")}` : "";
+  const text = `${help}${list}${fallback === undefined ? "" : ` (default: ${fallback})`}`;
+  const option = new Option(value ? `${flagOf(name)} <${value}>` : flagOf(name), text).helpGroup(
+    HEADINGS[group],
+  );
+  if (name === "strings") return option.argParser((given: string) => parseNumber(given) ?? given);
+  return value && !choices ? option.argParser(parseNumberFlag) : option;
+}
+
+/** Call it after the command's own flags. */
+export function addSharedFlags(command: Command): Command {
+  command
+    .option("--min <V>", "lower bound on the unknowns: a number, -inf, or a vector file")
+    .option("--max <V>", "upper bound on the unknowns")
+    .option("--x0 <V>", "starting point (default: 0)")
+    .option("--objective <NAME>", `what to lower on the way: ${Object.keys(objectiveFlags).join(", ")}`)
+    .option("--cost <V>", "the vector of --objective linear");
+  for (const [name, definition] of Object.entries(optionTable))
+    command.addOption(tableOption(name, definition));
+  return command
+    .optionsGroup("Output:")
+    .option("--out <FILE>", "write the result, in the format that the extension names")
+    .option("--compare", "also run without superiorization, and compare")
+    .option("--json", "print one JSON object instead of a summary");
+}
+
+export const loadValues = async (text: string | undefined): Promise<number | Float64Array | undefined> =>
+  text === undefined ? undefined : loadNumberOrVector(text);
+
+/** The box of --min and --max: one constraint, or none. */
+export async function loadBox(flags: SharedFlags): Promise<Constraint[]> {
+  const [min = -Infinity, max = Infinity] = [await loadValues(flags.min), await loadValues(flags.max)];
+  return min === -Infinity && max === Infinity ? [] : [box({ min, max })];
+}
+
+/** Every option but the problem itself. */
+export async function loadOptions(flags: SharedFlags): Promise<Omit<SolveOptions, "constraints">> {
+  const strings =
+    typeof flags.strings === "string" ? ((await loadJson(flags.strings)) as Plan) : flags.strings;
+  const options = { ...pick(flags, Object.keys(optionTable)), strings, x0: await loadValues(flags.x0) };
+  return pick(options, Object.keys(options)) as Omit<SolveOptions, "constraints">;
+}

@@ -1,0 +1,69 @@
+// A run's outcome, as text or as JSON.
+
+import type { Comparison } from "../solver/compare.js";
+import type { Result } from "../solver/types.js";
+import { clearProgress, formatNumber, warn } from "./terminal.js";
+
+export type Outcome = Result | Comparison;
+
+/** The most unknowns that a summary lists. */
+const LISTED = 12;
+
+/** `described` adds the flags that the library's settings do not hold, or hold only as contents of files. */
+export function toJson(outcome: Outcome, described: Record<string, unknown>): Record<string, unknown> {
+  const { x: _, ...rest } = outcome;
+  const twin = "twin" in outcome ? { twin: toJson(outcome.twin, described) } : {};
+  const given = Object.entries(described).filter(([, value]) => value !== undefined);
+  return { ...rest, ...twin, settings: { ...outcome.settings, ...Object.fromEntries(given) } };
+}
+
+export function formatTable(rows: readonly (readonly string[])[]): string {
+  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column]?.length ?? 0)));
+  const format = (row: readonly string[]): string =>
+    row.map((cell, column) => cell.padEnd(widths[column])).join("   ");
+  return rows.map((row) => `${format(row).trimEnd()}\n`).join("");
+}
+
+/** One line a figure, and one column a run. */
+export function summaryRows(outcome: Outcome): string[][] {
+  const runs = "twin" in outcome ? [outcome, outcome.twin] : [outcome];
+  const row = (name: string, cell: (run: Result) => string): string[] => [name, ...runs.map(cell)];
+  return [
+    ...(runs.length > 1 ? [["", "superiorized", "twin"]] : []),
+    row("status", (run) => run.status),
+    row("iterations", (run) => String(run.iterations)),
+    row("residual", (run) => formatNumber(run.residual)),
+    row("relative residual", (run) => formatNumber(run.relativeResidual)),
+    row("largest violation", (run) => formatNumber(run.maxViolation)),
+    ...(outcome.objective === null ? [] : [row("objective", (run) => formatNumber(run.objective ?? NaN))]),
+    row("seconds", (run) => run.seconds.toFixed(3)),
+  ];
+}
+
+export function describeEngine({ settings, engine }: Result): string {
+  const order = settings.order ? `, ${settings.order} order` : "";
+  return `${settings.method}${order}, ${engine.precision}, ${engine.threads} thread${engine.threads > 1 ? "s" : ""}\n`;
+}
+
+export function printJson(json: unknown): void {
+  clearProgress();
+  process.stdout.write(`${JSON.stringify(json)}\n`);
+}
+
+/** `extra` holds a command's own figures, for both forms. */
+export function printOutcome(
+  outcome: Outcome,
+  isJson: boolean | undefined,
+  described: Record<string, unknown>,
+  extra: Record<string, number> = {},
+): void {
+  clearProgress();
+  for (const warning of outcome.warnings) warn(warning);
+  if (isJson) {
+    printJson({ ...toJson(outcome, described), ...extra });
+    return;
+  }
+  const own = Object.entries(extra).map(([name, value]) => [name, formatNumber(value)]);
+  const x = outcome.x.length <= LISTED ? `x = ${Array.from(outcome.x, formatNumber).join(", ")}\n` : "";
+  process.stdout.write(describeEngine(outcome) + formatTable([...summaryRows(outcome), ...own]) + x);
+}

@@ -1,0 +1,43 @@
+// The progress line, warnings and Ctrl-C.
+
+import type { Progress } from "../solver/types.js";
+
+const REDRAW_MS = 100;
+
+export const formatNumber = (value: number): string =>
+  value === 0 || (Math.abs(value) >= 1e-3 && Math.abs(value) < 1e7)
+    ? String(Number(value.toPrecision(6)))
+    : value.toExponential(3);
+
+export function warn(message: string): void {
+  clearProgress();
+  process.stderr.write(`fejer: warning: ${message}\n`);
+}
+
+export function clearProgress(): void {
+  if (process.stderr.isTTY) process.stderr.write("\r\x1b[K");
+}
+
+/** An `onIteration` that keeps one line up to date; undefined where nobody is watching. */
+export function progressLine(label = ""): ((progress: Progress) => void) | undefined {
+  if (!process.stderr.isTTY) return undefined;
+  let drawnAt = -Infinity;
+  return ({ iteration, relativeResidual, objective, seconds }) => {
+    if (performance.now() - drawnAt < REDRAW_MS) return;
+    drawnAt = performance.now();
+    const value = objective === null ? "" : `  objective ${formatNumber(objective)}`;
+    const line = `${label}iteration ${iteration}  relative residual ${relativeResidual.toExponential(2)}${value}  ${seconds.toFixed(1)} s`;
+    process.stderr.write(`\r\x1b[K${line.slice(0, (process.stderr.columns || 80) - 1)}`);
+  };
+}
+
+let interruption: AbortController | undefined;
+
+/** Fires on the first SIGINT or SIGTERM, so that the run can end in order. A second one ends the process. */
+export function interrupted(): AbortSignal {
+  if (interruption) return interruption.signal;
+  const controller = new AbortController();
+  interruption = controller;
+  for (const name of ["SIGINT", "SIGTERM"]) process.once(name, () => controller.abort());
+  return controller.signal;
+}
