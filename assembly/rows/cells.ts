@@ -20,9 +20,8 @@ class Cells {
     return v128.load32_lane(Cells.address<I>(x, indices, 3), three, 3);
   }
 
-  @inline static moved(values: v128, change: v128, clip: bool, min: v128, max: v128): v128 {
-    const sum = V.add(values, change);
-    return clip ? V.clamp(sum, min, max) : sum;
+  @inline static moved(values: v128, change: v128, min: v128, max: v128): v128 {
+    return V.clamp(V.add(values, change), min, max);
   }
 
   /** Adds one vector of changes to its cells. */
@@ -30,18 +29,17 @@ class Cells {
     x: usize,
     indices: usize,
     change: v128,
-    clip: bool,
     min: v128,
     max: v128,
   ): void {
     const first = Cells.address<I>(x, indices, 0);
     if (sizeof<C>() === 16) {
-      v128.store(first, Cells.moved(v128.load(first), change, clip, min, max));
+      v128.store(first, Cells.moved(v128.load(first), change, min, max));
       return;
     }
     const second = Cells.address<I>(x, indices, 1);
     if (sizeof<C>() === 8) {
-      const pair = Cells.moved(v128.load64_lane(second, v128.load64_zero(first), 1), change, clip, min, max);
+      const pair = Cells.moved(v128.load64_lane(second, v128.load64_zero(first), 1), change, min, max);
       store<f64>(first, f64x2.extract_lane(pair, 0));
       v128.store64_lane(second, pair, 1);
       return;
@@ -50,21 +48,11 @@ class Cells {
     const fourth = Cells.address<I>(x, indices, 3);
     const low = v128.load32_lane(second, v128.load32_zero(first), 1);
     const all = v128.load32_lane(fourth, v128.load32_lane(third, low, 2), 3);
-    const four = Cells.moved(all, change, clip, min, max);
+    const four = Cells.moved(all, change, min, max);
     store<f32>(first, f32x4.extract_lane(four, 0));
     v128.store32_lane(second, four, 1);
     v128.store32_lane(third, four, 2);
     v128.store32_lane(fourth, four, 3);
-  }
-
-  @inline static updateAll<I, C>(x: usize, c: v128, clip: bool, min: v128, max: v128): void {
-    const stride = (16 / sizeof<C>()) * sizeof<I>();
-    const end = Row.weights + Row.bytes;
-    let indices = Row.indices;
-    for (let weights = Row.weights; weights < end; weights += 32, indices += 2 * stride) {
-      Cells.update<I, C>(x, indices, V.mul(c, v128.load(weights)), clip, min, max);
-      Cells.update<I, C>(x, indices + stride, V.mul(c, v128.load(weights, 16)), clip, min, max);
-    }
   }
 }
 
@@ -74,16 +62,27 @@ function dotCells<I, C>(x: usize): v128 {
   let indices = Row.indices;
   let even = V.zero();
   let odd = V.zero();
-  for (let weights = Row.weights; weights < end; weights += 32, indices += 2 * stride) {
+  let weights = Row.weights;
+  do {
     even = V.addProduct(even, v128.load(weights), Cells.gather<I, C>(x, indices));
     odd = V.addProduct(odd, v128.load(weights, 16), Cells.gather<I, C>(x, indices + stride));
-  }
+    weights += 32;
+    indices += 2 * stride;
+  } while (weights < end);
   return V.add(even, odd);
 }
 
-function addCells<I, C>(x: usize, c: v128, clip: bool, min: v128, max: v128): void {
-  if (clip) Cells.updateAll<I, C>(x, c, true, min, max);
-  else Cells.updateAll<I, C>(x, c, false, min, max);
+function addCells<I, C>(x: usize, c: v128, min: v128, max: v128): void {
+  const stride = (16 / sizeof<C>()) * sizeof<I>();
+  const end = Row.weights + Row.bytes;
+  let indices = Row.indices;
+  let weights = Row.weights;
+  do {
+    Cells.update<I, C>(x, indices, V.mul(c, v128.load(weights)), min, max);
+    Cells.update<I, C>(x, indices + stride, V.mul(c, v128.load(weights, 16)), min, max);
+    weights += 32;
+    indices += 2 * stride;
+  } while (weights < end);
 }
 
 function dotDense(x: usize): v128 {
@@ -107,6 +106,7 @@ function addDense(x: usize, c: v128, min: v128, max: v128): void {
 }
 
 export function dotSingle(unknowns: usize): f64 {
+  if (Row.bytes === 0) return 0;
   const x = unknowns + Row.origin * BYTES;
   const layout = Row.layout;
   let sum: v128;
@@ -120,16 +120,16 @@ export function dotSingle(unknowns: usize): f64 {
   return V.total(sum) * Row.scale;
 }
 
-/** Without `clip`, min and max are infinite. */
-export function addSingle(unknowns: usize, coefficient: f64, clip: bool, min: v128, max: v128): void {
+export function addSingle(unknowns: usize, coefficient: f64, min: v128, max: v128): void {
+  if (Row.bytes === 0) return;
   const x = unknowns + Row.origin * BYTES;
   const c = V.splat(coefficient * Row.scale);
   const layout = Row.layout;
   if (layout === DENSE) addDense(x, c, min, max);
-  else if (layout === 16) addCells<u32, v128>(x, c, clip, min, max);
-  else if (layout === 16 + NARROW) addCells<u16, v128>(x, c, clip, min, max);
-  else if (layout === 8) addCells<u32, u64>(x, c, clip, min, max);
-  else if (BYTES === 8 || layout === 8 + NARROW) addCells<u16, u64>(x, c, clip, min, max);
-  else if (layout === 4) addCells<u32, u32>(x, c, clip, min, max);
-  else addCells<u16, u32>(x, c, clip, min, max);
+  else if (layout === 16) addCells<u32, v128>(x, c, min, max);
+  else if (layout === 16 + NARROW) addCells<u16, v128>(x, c, min, max);
+  else if (layout === 8) addCells<u32, u64>(x, c, min, max);
+  else if (BYTES === 8 || layout === 8 + NARROW) addCells<u16, u64>(x, c, min, max);
+  else if (layout === 4) addCells<u32, u32>(x, c, min, max);
+  else addCells<u16, u32>(x, c, min, max);
 }

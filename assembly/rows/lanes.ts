@@ -20,25 +20,33 @@ class Lanes {
 }
 
 export function dotLanes(x: usize): v128 {
+  if (Row.bytes === 0) return V.zero();
   const end = Row.weights + Row.bytes;
   let indices = Row.indices;
   let even = V.zero();
   let odd = V.zero();
-  for (let weights = Row.weights; weights < end; weights += 4 * BYTES, indices += 16) {
+  let weights = Row.weights;
+  do {
     even = V.add(even, V.add(Lanes.term(x, indices, weights, 0), Lanes.term(x, indices, weights, 1)));
     odd = V.add(odd, V.add(Lanes.term(x, indices, weights, 2), Lanes.term(x, indices, weights, 3)));
-  }
+    weights += 4 * BYTES;
+    indices += 16;
+  } while (weights < end);
   return V.mul(V.add(even, odd), V.splat(Row.scale));
 }
 
 export function addLanes(x: usize, coefficients: v128, min: v128, max: v128): void {
+  if (Row.bytes === 0) return;
   const c = V.mul(coefficients, V.splat(Row.scale));
   const end = Row.weights + Row.bytes;
   let indices = Row.indices;
-  for (let weights = Row.weights; weights < end; weights += 4 * BYTES, indices += 16) {
+  let weights = Row.weights;
+  do {
     Lanes.update(Lanes.address(x, indices, 0), c, Lanes.weight(weights, 0), min, max);
     Lanes.update(Lanes.address(x, indices, 1), c, Lanes.weight(weights, 1), min, max);
     Lanes.update(Lanes.address(x, indices, 2), c, Lanes.weight(weights, 2), min, max);
     Lanes.update(Lanes.address(x, indices, 3), c, Lanes.weight(weights, 3), min, max);
-  }
+    weights += 4 * BYTES;
+    indices += 16;
+  } while (weights < end);
 }

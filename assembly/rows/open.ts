@@ -37,7 +37,7 @@ export function dotOpen(source: Source, x: usize): f64 {
 /** x ← x + c·a for the open row, in every lane. */
 export function addOpen(source: Source, x: usize, c: f64): void {
   if (source.inLanes) addLanes(x, V.splat(c), V.splat(-Infinity), V.splat(Infinity));
-  else addSingle(x, c, false, V.splat(-Infinity), V.splat(Infinity));
+  else addSingle(x, c, V.splat(-Infinity), V.splat(Infinity));
 }
 
 /** Keeps the unknowns of the open row within bounds of their own, which have the layout of x. */

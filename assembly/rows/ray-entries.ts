@@ -18,6 +18,7 @@ export function traceEntries(source: Source): void {
   Row.origin = 0;
   Row.layout = <u32>BYTES;
   Row.scale = Ray.length;
+  if (groups === 0) return;
 
   const major = Ray.isSteep ? source.pitch : 1;
   const minor = i32x4.splat(Ray.isSteep ? 1 : source.pitch);
@@ -37,7 +38,8 @@ export function traceEntries(source: Source): void {
   const one = v128.splat<real>(1);
   const before = i32x4.splat(-1);
 
-  for (const stop = indices; weights < stop; weights += 8 * BYTES, indices += 32) {
+  const stop = indices;
+  do {
     const low = f64x2.add(start, f64x2.mul(slope, k));
     k = f64x2.add(k, two);
     const high = f64x2.add(start, f64x2.mul(slope, k));
@@ -71,5 +73,7 @@ export function traceEntries(source: Source): void {
     }
     steps = i32x4.add(steps, four);
     lines = i32x4.add(lines, fourLines);
-  }
+    weights += 8 * BYTES;
+    indices += 32;
+  } while (weights < stop);
 }

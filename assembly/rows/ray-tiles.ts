@@ -4,87 +4,106 @@
 // inside a border of BORDER tiles that weigh nothing. Two steps of a ray stay within two neighbouring tiles,
 // whichever way it runs, so every load and store is a whole aligned vector.
 //
-// The position is kept in tiles, as 32.32 fixed point. Its whole part picks the tiles. Its fraction, which
-// wraps around by itself in the lanes of `phase`, gives the weights in units of 2⁻³¹.
+// The position is kept in tiles, as 32.32 fixed point, and its whole part picks the tiles. Each lane weighs
+// something in only one of the two, and that weight is a triangle wave of the position with a period of one
+// tile. So `phase`, which wraps around by itself, is the weight up to its sign, in units of 2⁻³¹, and whether
+// it has wrapped past the lane's own offset says which tile.
 
 import { V } from "../simd";
 import { Ray } from "./ray";
 import { Row, Source } from "./row";
 
 const BORDER: i32 = 2;
-const PIXEL: f32 = 2147483648;
+const PIXEL: f64 = 2147483648;
 
-class Tiles {
-  /** max(0, 1 − |distance|) */
-  @inline static tent(distance: v128, one: v128, zero: v128): v128 {
-    return f32x4.pmax(f32x4.sub(one, f32x4.abs(distance)), zero);
+/** The lanes of a tile whose pixels lie in the image. */
+function inside(source: Source, step: i32, tile: i32): v128 {
+  const size = i32x4.splat(source.size);
+  const rows = i32x4.add(i32x4.splat(2 * (Ray.isSteep ? step : tile)), i32x4(0, 0, 1, 1));
+  const columns = i32x4.add(i32x4.splat(2 * (Ray.isSteep ? tile : step)), i32x4(0, 1, 0, 1));
+  return v128.and(i32x4.lt_u(rows, size), i32x4.lt_u(columns, size));
+}
+
+/** Takes the border's weights out of one pair of tiles, and returns what they had added to the product. */
+function trim(source: Source, x: usize, pair: usize, step: i32, tile: i32): v128 {
+  let excess = V.zero();
+  for (let side: usize = 0; side < 2; side++) {
+    const at = Row.weights + pair * 32 + side * 16;
+    const weights = v128.load(at);
+    const kept = inside(source, step, tile + <i32>side);
+    const values = v128.load(x + (load<usize>(Row.indices + pair * 8 + side * 4) << 2));
+    v128.store(at, v128.and(weights, kept));
+    excess = f32x4.add(excess, f32x4.mul(v128.andnot(weights, kept), values));
   }
-  /** The lanes of tile number `tile` whose pixel lies in the image, along one axis. */
-  @inline static inside(tile: i32, lanes: v128, size: i32): v128 {
-    return i32x4.lt_u(i32x4.add(i32x4.splat(2 * tile), lanes), i32x4.splat(size));
-  }
+  return excess;
 }
 
 export function traceTiles(source: Source, x: usize): f64 {
   const first = Ray.first >> 1;
-  const end = Ray.end > Ray.first ? (Ray.end + 1) >> 1 : first;
+  const pairs = Ray.end > Ray.first ? ((Ray.end + 1) >> 1) - first : 0;
   let weights = Row.scratch;
-  let indices = weights + <usize>(end - first) * 32;
+  let indices = weights + <usize>pairs * 32;
   Row.weights = weights;
   Row.indices = indices;
   Row.bytes = indices - weights;
   Row.origin = 0;
   Row.layout = 16;
-  Row.scale = Ray.length / <f64>PIXEL;
+  Row.scale = Ray.length / PIXEL;
+  if (pairs === 0) return 0;
 
-  const size = source.size;
-  const down = i32x4(0, 0, 1, 1);
-  const across = i32x4(0, 1, 0, 1);
-  const majorLanes = Ray.isSteep ? down : across;
-  const minorLanes = Ray.isSteep ? across : down;
+  // `position` follows the lower of the two steps. A lane's offset is its own distance from that, plus 1 if it
+  // is the first pixel across the ray.
+  const slope = Ray.slope;
+  const advance = <i64>(nearest(slope * (2 * PIXEL)));
+  const start = <i64>(nearest((Ray.start + slope * <f64>(2 * first)) * PIXEL)) + min(0, advance >> 1);
+  const rise = i32x4.splat(<i32>min(abs(advance >> 1), <i64>i32.MAX_VALUE));
+  const down = i32x4(0, 0, -1, -1);
+  const across = i32x4(0, -1, 0, -1);
+  const isHigher = v128.xor(Ray.isSteep ? down : across, i32x4.splat(<i32>(advance >> 63)));
+  const sign = i32x4.splat(i32.MIN_VALUE);
+  const offsets = v128.or(v128.and(rise, isHigher), v128.andnot(sign, Ray.isSteep ? across : down));
   const major = 4 * (Ray.isSteep ? source.pitch : 1);
   const minor = 4 * (Ray.isSteep ? 1 : source.pitch);
 
-  // `position` follows the lower of the two steps; each lane adds its own distance from that.
-  const lower = min(0, Ray.slope);
-  const advance = <i64>nearest(Ray.slope * 4294967296.0);
-  let position = <i64>nearest((Ray.start + Ray.slope * <f64>(2 * first) + lower) * <f64>PIXEL);
-  let phase = i32x4.splat(<i32>position ^ i32.MIN_VALUE);
+  const stop = indices;
   const phaseAdvance = i32x4.splat(<i32>advance);
-  const one = f32x4.splat(PIXEL);
-  const zero = V.zero();
-  const rise = f32x4.mul(f32x4.convert_i32x4_s(majorLanes), f32x4.splat(<f32>Ray.slope));
-  const lanes = f32x4.sub(f32x4.add(rise, f32x4.splat(<f32>(1 - lower))), f32x4.convert_i32x4_s(minorLanes));
-  const toNear = f32x4.mul(lanes, one);
-  const toFar = f32x4.sub(toNear, f32x4.add(one, one));
-
-  const wholeTiles = <u32>max(0, (size >> 1) - 1);
-  const halfLine = size >> 1;
+  const threshold = v128.xor(offsets, sign);
+  const farX = x + (<usize>minor << 2);
+  let phase = i32x4.add(i32x4.splat(<i32>start), offsets);
+  let position = start;
   let line = 4 * BORDER * (source.pitch + 1) + first * major;
-  let nearSum = zero;
-  let farSum = zero;
-  for (let step = first; step < end; step++) {
-    const tile = <i32>(position >> 32);
-    const fraction = f32x4.convert_i32x4_s(phase);
-    let near = Tiles.tent(f32x4.add(fraction, toNear), one, zero);
-    let far = Tiles.tent(f32x4.add(fraction, toFar), one, zero);
-    if (<u32>tile >= wholeTiles || step === halfLine) {
-      const live = Tiles.inside(step, majorLanes, size);
-      near = v128.and(near, v128.and(live, Tiles.inside(tile, minorLanes, size)));
-      far = v128.and(far, v128.and(live, Tiles.inside(tile + 1, minorLanes, size)));
-    }
-    const index = line + tile * minor;
+  let nearSum = V.zero();
+  let farSum = V.zero();
+  do {
+    const index = line + <i32>(position >> 32) * minor;
+    const weight = v128.andnot(f32x4.convert_i32x4_s(phase), sign);
+    const isFar = i32x4.gt_s(threshold, v128.xor(phase, sign));
+    const near = v128.andnot(weight, isFar);
+    const far = v128.and(weight, isFar);
     store<i32>(indices, index);
     store<i32>(indices, index + minor, 4);
     v128.store(weights, near);
     v128.store(weights, far, 16);
-    nearSum = f32x4.add(nearSum, f32x4.mul(near, v128.load(x + ((<usize>index) << 2))));
-    farSum = f32x4.add(farSum, f32x4.mul(far, v128.load(x + ((<usize>(index + minor)) << 2))));
+    nearSum = f32x4.add(nearSum, f32x4.mul(near, v128.load(x + (<usize>index << 2))));
+    farSum = f32x4.add(farSum, f32x4.mul(far, v128.load(farX + (<usize>index << 2))));
     position += advance;
     phase = i32x4.add(phase, phaseAdvance);
     line += major;
     weights += 32;
     indices += 8;
+  } while (weights < stop);
+
+  // Only pairs at either end of the ray can reach into the border.
+  let sum = f32x4.add(nearSum, farSum);
+  const wholeTiles = <u32>max(0, (source.size >> 1) - 1);
+  let low = 0;
+  for (position = start; low < pairs && <u32>(position >> 32) >= wholeTiles; low++, position += advance) {
+    sum = f32x4.sub(sum, trim(source, x, low, first + low, <i32>(position >> 32)));
   }
-  return V.total(f32x4.add(nearSum, farSum)) * Row.scale;
+  position = start + <i64>(pairs - 1) * advance;
+  for (let high = pairs - 1; high >= low; high--, position -= advance) {
+    if (<u32>(position >> 32) < wholeTiles && first + high < source.size >> 1) break;
+    sum = f32x4.sub(sum, trim(source, x, high, first + high, <i32>(position >> 32)));
+  }
+  return V.total(sum) * Row.scale;
 }

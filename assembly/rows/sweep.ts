@@ -8,12 +8,11 @@ import { Row } from "./row";
 import { Pass, step } from "./step";
 
 export function sweepSingle(from: usize, to: usize, out: usize, pass: Pass): void {
-  const clip = pass.min > -Infinity || pass.max < Infinity;
   for (let at = from; at < to; at++) {
     const row = load<u32>(pass.list + (at << 2));
     const c = step(pass, 0, row, openAndDot(pass.source, row, pass.x), out);
     if (c === 0) continue;
-    addSingle(pass.target, c, clip, V.splat(pass.min), V.splat(pass.max));
+    addSingle(pass.target, c, V.splat(pass.min), V.splat(pass.max));
     if (pass.boxLower) clipOpen(pass.source, pass.target, pass.boxLower, pass.boxUpper);
   }
 }

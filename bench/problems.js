@@ -1,0 +1,94 @@
+// The problems that the benchmark times. Matrices are typed-array CSR in f64, as plain JavaScript would hold them.
+import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
+import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
+import { evenAngles, parallelBeam, project, sheppLogan } from "../dist/ct.js";
+
+/** Calls visit(column, weight) for each pixel of one ray of Joseph's projector. */
+function traceRay({ angles, detectors, size, center }, row, visit) {
+  const degrees = angles[Math.floor(row / detectors)];
+  const exact = (value) => (degrees % 90 === 0 ? Math.round(value) : value);
+  const [cos, sin] = [Math.cos, Math.sin].map((f) => exact(f((degrees * Math.PI) / 180)));
+  const offset = (row % detectors) - center;
+  const middle = (size - 1) / 2;
+  const isSteep = Math.abs(cos) >= Math.abs(sin);
+  const slope = isSteep ? sin / cos : cos / sin;
+  const start = middle + (isSteep ? offset / cos : -offset / sin) - slope * middle;
+  const length = Math.hypot(1, slope);
+  for (let k = 0; k < size; k++) {
+    const position = start + slope * k;
+    for (let j = Math.max(0, Math.floor(position)); j < Math.min(size, position + 1); j++) {
+      visit(isSteep ? k * size + j : j * size + k, length * (1 - Math.abs(position - j)));
+    }
+  }
+}
+
+export function countNonzeros(scan) {
+  let count = 0;
+  for (let row = 0; row < scan.shape[0]; row++) traceRay(scan, row, () => count++);
+  return count;
+}
+
+/** Rows with sorted columns, from a function that lists each row's entries. */
+function compress([rows, columns], capacity, listRow) {
+  const indptr = new Uint32Array(rows + 1);
+  const [indices, data] = [new Int32Array(capacity), new Float64Array(capacity)];
+  const dense = new Float64Array(columns);
+  let end = 0;
+  const add = (column, value) => {
+    if (dense[column] === 0) indices[end++] = column;
+    dense[column] += value;
+  };
+  for (let row = 0; row < rows; row++) {
+    listRow(row, add);
+    indices.subarray(indptr[row], end).sort();
+    for (let at = indptr[row]; at < end; at++) {
+      data[at] = dense[indices[at]];
+      dense[indices[at]] = 0;
+    }
+    indptr[row + 1] = end;
+  }
+  return { format: "csr", shape: [rows, columns], indptr, indices: indices.subarray(0, end), data: data.subarray(0, end) };
+}
+
+export const storedMatrixOf = (scan) => compress(scan.shape, countNonzeros(scan), (row, add) => traceRay(scan, row, add));
+
+/** A head phantom, seen by a detector as wide as the image's diagonal. */
+export async function scanProblem(size, views) {
+  const scan = parallelBeam({ angles: evenAngles(views), detectors: Math.round(size * Math.SQRT2), size });
+  return { scan, b: await project(scan, sheppLogan(size)) };
+}
+
+function seeded() {
+  const generator = xoroshiro128plus(1);
+  generator.jump();
+  return () => uniformFloat64(generator);
+}
+
+async function withSolution(matrix, random) {
+  return { matrix, b: await project(matrix, Float64Array.from({ length: matrix.shape[1] }, random)) };
+}
+
+export function randomProblem(rows, columns, perRow) {
+  const random = seeded();
+  const listRow = (_, add) => {
+    for (let i = 0; i < perRow; i++) add(Math.floor(random() * columns), 2 * random() - 1);
+  };
+  return withSolution(compress([rows, columns], rows * perRow, listRow), random);
+}
+
+export function denseProblem(rows, columns) {
+  const random = seeded();
+  const listRow = (_, add) => {
+    for (let column = 0; column < columns; column++) add(column, 2 * random() - 1);
+  };
+  return withSolution(compress([rows, columns], rows * columns, listRow), random);
+}
+
+/** The five-point Laplacian of a square grid: very short rows, each waiting on the one before. */
+export function gridProblem(side) {
+  const listRow = (row, add) => {
+    add(row, 4);
+    for (const other of [row - side, row - 1, row + 1, row + side]) if (other >= 0 && other < side * side) add(other, -1);
+  };
+  return withSolution(compress([side * side, side * side], 5 * side * side, listRow), seeded());
+}
