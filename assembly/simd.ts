@@ -1,8 +1,14 @@
 // Vector arithmetic in the build's precision. The optimizer inlines all of it.
+//
+// Hot loops test at their end, and use every invariant before that test: V8 sinks anything else into the loop.
 
 /** Bytes of one number, and numbers in one vector. */
 export const BYTES: usize = sizeof<real>();
 export const WIDTH: usize = 16 / sizeof<real>();
+
+/** For `V.bound`: whether there is only a lower bound, or may be two. Each gives a loop of its own. */
+export type Floor = u8;
+export type Both = u16;
 
 export class V {
   @inline static splat(value: f64): v128 {
@@ -30,6 +36,12 @@ export class V {
   /** One instruction a side, and a NaN stays a NaN. */
   @inline static clamp(a: v128, min: v128, max: v128): v128 {
     return v128.pmin<real>(v128.pmax<real>(a, min), max);
+  }
+  @inline static bound<B>(a: v128, min: v128, max: v128): v128 {
+    return sizeof<B>() === sizeof<Floor>() ? v128.pmax<real>(a, min) : V.clamp(a, min, max);
+  }
+  @inline static isInfinite(max: v128): bool {
+    return v128.extract_lane<real>(max, 0) === <real>Infinity;
   }
   /** The sum of the lanes. */
   @inline static total(a: v128): f64 {

@@ -20,26 +20,16 @@ class Cells {
     return v128.load32_lane(Cells.address<I>(x, indices, 3), three, 3);
   }
 
-  @inline static moved(values: v128, change: v128, min: v128, max: v128): v128 {
-    return V.clamp(V.add(values, change), min, max);
-  }
-
   /** Adds one vector of changes to its cells. */
-  @inline static update<I, C>(
-    x: usize,
-    indices: usize,
-    change: v128,
-    min: v128,
-    max: v128,
-  ): void {
+  @inline static update<I, C>(x: usize, indices: usize, change: v128, min: v128, max: v128): void {
     const first = Cells.address<I>(x, indices, 0);
     if (sizeof<C>() === 16) {
-      v128.store(first, Cells.moved(v128.load(first), change, min, max));
+      v128.store(first, V.clamp(V.add(v128.load(first), change), min, max));
       return;
     }
     const second = Cells.address<I>(x, indices, 1);
     if (sizeof<C>() === 8) {
-      const pair = Cells.moved(v128.load64_lane(second, v128.load64_zero(first), 1), change, min, max);
+      const pair = V.clamp(V.add(v128.load64_lane(second, v128.load64_zero(first), 1), change), min, max);
       store<f64>(first, f64x2.extract_lane(pair, 0));
       v128.store64_lane(second, pair, 1);
       return;
@@ -48,7 +38,7 @@ class Cells {
     const fourth = Cells.address<I>(x, indices, 3);
     const low = v128.load32_lane(second, v128.load32_zero(first), 1);
     const all = v128.load32_lane(fourth, v128.load32_lane(third, low, 2), 3);
-    const four = Cells.moved(all, change, min, max);
+    const four = V.clamp(V.add(all, change), min, max);
     store<f32>(first, f32x4.extract_lane(four, 0));
     v128.store32_lane(second, four, 1);
     v128.store32_lane(third, four, 2);
@@ -90,19 +80,28 @@ function dotDense(x: usize): v128 {
   const bytes = Row.bytes;
   let even = V.zero();
   let odd = V.zero();
-  for (let at: usize = 0; at < bytes; at += 32) {
+  let at: usize = 0;
+  do {
     even = V.addProduct(even, v128.load(weights + at), v128.load(x + at));
     odd = V.addProduct(odd, v128.load(weights + at, 16), v128.load(x + at, 16));
-  }
+    at += 32;
+  } while (at < bytes);
   return V.add(even, odd);
 }
 
 function addDense(x: usize, c: v128, min: v128, max: v128): void {
   const weights = Row.weights;
   const bytes = Row.bytes;
-  for (let at: usize = 0; at < bytes; at += 16) {
+  let at: usize = 0;
+  do {
     v128.store(x + at, V.clamp(V.addProduct(v128.load(x + at), c, v128.load(weights + at)), min, max));
-  }
+    v128.store(
+      x + at,
+      V.clamp(V.addProduct(v128.load(x + at, 16), c, v128.load(weights + at, 16)), min, max),
+      16,
+    );
+    at += 32;
+  } while (at < bytes);
 }
 
 export function dotSingle(unknowns: usize): f64 {

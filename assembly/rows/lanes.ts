@@ -1,21 +1,39 @@
 // ⟨a, x⟩ and x ← clamp(x + c·a) for the open row (row.ts), with a different problem in each lane.
-// An unknown is one vector, so there is nothing to gather. Such rows have 32-bit indices, one weight each.
+// An unknown is one vector, so there is nothing to gather. Such rows have 32-bit indices, which count numbers
+// and not vectors, with one weight each, and a multiple of eight entries.
 
-import { BYTES, V } from "../simd";
+import { Both, BYTES, Floor, V } from "../simd";
 import { Row } from "./row";
 
 class Lanes {
   @inline static address(x: usize, indices: usize, entry: usize): usize {
-    return x + ((<usize>load<u32>(indices + entry * 4)) << 4);
+    return x + load<usize>(indices + entry * 4) * BYTES;
   }
   @inline static weight(weights: usize, entry: usize): v128 {
     return v128.load_splat<real>(weights + entry * BYTES);
   }
-  @inline static term(x: usize, indices: usize, weights: usize, entry: usize): v128 {
-    return V.mul(Lanes.weight(weights, entry), v128.load(Lanes.address(x, indices, entry)));
+  @inline static terms(x: usize, indices: usize, weights: usize, entry: usize): v128 {
+    return V.add(
+      V.mul(Lanes.weight(weights, entry), v128.load(Lanes.address(x, indices, entry))),
+      V.mul(Lanes.weight(weights, entry + 1), v128.load(Lanes.address(x, indices, entry + 1))),
+    );
   }
-  @inline static update(at: usize, c: v128, weight: v128, min: v128, max: v128): void {
-    v128.store(at, V.clamp(V.addProduct(v128.load(at), c, weight), min, max));
+  @inline static update<B>(
+    x: usize,
+    indices: usize,
+    weights: usize,
+    entry: usize,
+    c: v128,
+    min: v128,
+    max: v128,
+  ): void {
+    const first = Lanes.address(x, indices, entry);
+    v128.store(first, V.bound<B>(V.addProduct(v128.load(first), c, Lanes.weight(weights, entry)), min, max));
+    const second = Lanes.address(x, indices, entry + 1);
+    v128.store(
+      second,
+      V.bound<B>(V.addProduct(v128.load(second), c, Lanes.weight(weights, entry + 1)), min, max),
+    );
   }
 }
 
@@ -23,30 +41,35 @@ export function dotLanes(x: usize): v128 {
   if (Row.bytes === 0) return V.zero();
   const end = Row.weights + Row.bytes;
   let indices = Row.indices;
+  let weights = Row.weights;
   let even = V.zero();
   let odd = V.zero();
-  let weights = Row.weights;
   do {
-    even = V.add(even, V.add(Lanes.term(x, indices, weights, 0), Lanes.term(x, indices, weights, 1)));
-    odd = V.add(odd, V.add(Lanes.term(x, indices, weights, 2), Lanes.term(x, indices, weights, 3)));
-    weights += 4 * BYTES;
-    indices += 16;
+    even = V.add(even, V.add(Lanes.terms(x, indices, weights, 0), Lanes.terms(x, indices, weights, 2)));
+    odd = V.add(odd, V.add(Lanes.terms(x, indices, weights, 4), Lanes.terms(x, indices, weights, 6)));
+    weights += 8 * BYTES;
+    indices += 32;
   } while (weights < end);
   return V.mul(V.add(even, odd), V.splat(Row.scale));
+}
+
+function addEntries<B>(x: usize, c: v128, min: v128, max: v128): void {
+  const end = Row.weights + Row.bytes;
+  let indices = Row.indices;
+  let weights = Row.weights;
+  do {
+    Lanes.update<B>(x, indices, weights, 0, c, min, max);
+    Lanes.update<B>(x, indices, weights, 2, c, min, max);
+    Lanes.update<B>(x, indices, weights, 4, c, min, max);
+    Lanes.update<B>(x, indices, weights, 6, c, min, max);
+    weights += 8 * BYTES;
+    indices += 32;
+  } while (weights < end);
 }
 
 export function addLanes(x: usize, coefficients: v128, min: v128, max: v128): void {
   if (Row.bytes === 0) return;
   const c = V.mul(coefficients, V.splat(Row.scale));
-  const end = Row.weights + Row.bytes;
-  let indices = Row.indices;
-  let weights = Row.weights;
-  do {
-    Lanes.update(Lanes.address(x, indices, 0), c, Lanes.weight(weights, 0), min, max);
-    Lanes.update(Lanes.address(x, indices, 1), c, Lanes.weight(weights, 1), min, max);
-    Lanes.update(Lanes.address(x, indices, 2), c, Lanes.weight(weights, 2), min, max);
-    Lanes.update(Lanes.address(x, indices, 3), c, Lanes.weight(weights, 3), min, max);
-    weights += 4 * BYTES;
-    indices += 16;
-  } while (weights < end);
+  if (V.isInfinite(max)) addEntries<Floor>(x, c, min, max);
+  else addEntries<Both>(x, c, min, max);
 }

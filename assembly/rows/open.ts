@@ -5,6 +5,7 @@ import { addSingle, dotSingle } from "./cells";
 import { addLanes, dotLanes } from "./lanes";
 import { aimRay } from "./ray";
 import { traceEntries } from "./ray-entries";
+import { traceLanes } from "./ray-lanes";
 import { traceTiles } from "./ray-tiles";
 import { cellStart, cellWidth, openStored, RAY_TILES, Row, Source, STORED } from "./row";
 
@@ -15,8 +16,9 @@ export function openRow(source: Source, row: u32, x: usize): void {
     return;
   }
   aimRay(source, row);
-  if (BYTES === 4 && source.kind === RAY_TILES) traceTiles(source, x);
-  else traceEntries(source);
+  if (BYTES === 8) traceEntries(source);
+  else if (source.kind === RAY_TILES) traceTiles(source, x);
+  else traceLanes(source);
 }
 
 /** Opens a row and returns ⟨a, x⟩, for a source that is not in lanes. */
@@ -45,7 +47,7 @@ export function clipOpen(source: Source, x: usize, lower: usize, upper: usize): 
   const stride: usize = source.inLanes ? 16 : BYTES;
   const width = cellWidth();
   for (let cell: usize = 0; cell * width * BYTES < Row.bytes; cell++) {
-    const start = cellStart(cell) * stride;
+    const start = cellStart(cell) * BYTES;
     for (let at = start; at < start + width * stride; at += BYTES) {
       store<real>(x + at, min(max(load<real>(x + at), load<real>(lower + at)), load<real>(upper + at)));
     }

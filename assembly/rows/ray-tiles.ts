@@ -9,12 +9,43 @@
 // tile. So `phase`, which wraps around by itself, is the weight up to its sign, in units of 2⁻³¹, and whether
 // it has wrapped past the lane's own offset says which tile.
 
-import { V } from "../simd";
+import { Both, Floor, V } from "../simd";
 import { Ray } from "./ray";
 import { Row, Source } from "./row";
 
-const BORDER: i32 = 2;
+const BORDER: i32 = 3;
 const PIXEL: f64 = 2147483648;
+
+class Tiles {
+  /** Writes the weights and indices of one pair of tiles, and returns their products with x. */
+  @inline static weigh(
+    x: usize,
+    weights: usize,
+    indices: usize,
+    index: i32,
+    minor: i32,
+    phase: v128,
+    threshold: v128,
+    sign: v128,
+    magnitude: v128,
+  ): v128 {
+    const weight = v128.and(f32x4.convert_i32x4_s(phase), magnitude);
+    const far = v128.and(weight, i32x4.gt_s(threshold, v128.xor(phase, sign)));
+    const near = v128.xor(weight, far);
+    store<i32>(indices, index);
+    store<i32>(indices, index + minor, 4);
+    v128.store(weights, near);
+    v128.store(weights, far, 16);
+    const nearProduct = f32x4.mul(near, v128.load(x + ((<usize>index) << 2)));
+    return f32x4.add(nearProduct, f32x4.mul(far, v128.load(x + ((<usize>(index + minor)) << 2))));
+  }
+  @inline static update<B>(x: usize, weights: usize, indices: usize, c: v128, min: v128, max: v128): void {
+    const near = x + (load<usize>(indices) << 2);
+    v128.store(near, V.bound<B>(V.addProduct(v128.load(near), c, v128.load(weights)), min, max));
+    const far = x + (load<usize>(indices, 4) << 2);
+    v128.store(far, V.bound<B>(V.addProduct(v128.load(far), c, v128.load(weights, 16)), min, max));
+  }
+}
 
 /** The lanes of a tile whose pixels lie in the image. */
 function inside(source: Source, step: i32, tile: i32): v128 {
@@ -40,7 +71,7 @@ function trim(source: Source, x: usize, pair: usize, step: i32, tile: i32): v128
 
 export function traceTiles(source: Source, x: usize): f64 {
   const first = Ray.first >> 1;
-  const pairs = Ray.end > Ray.first ? ((Ray.end + 1) >> 1) - first : 0;
+  const pairs = Ray.end > Ray.first ? (((Ray.end + 1) >> 1) - first + 1) & ~1 : 0;
   let weights = Row.scratch;
   let indices = weights + <usize>pairs * 32;
   Row.weights = weights;
@@ -54,8 +85,8 @@ export function traceTiles(source: Source, x: usize): f64 {
   // `position` follows the lower of the two steps. A lane's offset is its own distance from that, plus 1 if it
   // is the first pixel across the ray.
   const slope = Ray.slope;
-  const advance = <i64>(nearest(slope * (2 * PIXEL)));
-  const start = <i64>(nearest((Ray.start + slope * <f64>(2 * first)) * PIXEL)) + min(0, advance >> 1);
+  const advance = <i64>nearest(slope * (2 * PIXEL));
+  const start = <i64>nearest((Ray.start + slope * <f64>(2 * first)) * PIXEL) + min(0, advance >> 1);
   const rise = i32x4.splat(<i32>min(abs(advance >> 1), <i64>i32.MAX_VALUE));
   const down = i32x4(0, 0, -1, -1);
   const across = i32x4(0, -1, 0, -1);
@@ -68,33 +99,28 @@ export function traceTiles(source: Source, x: usize): f64 {
   const stop = indices;
   const phaseAdvance = i32x4.splat(<i32>advance);
   const threshold = v128.xor(offsets, sign);
-  const farX = x + (<usize>minor << 2);
-  let phase = i32x4.add(i32x4.splat(<i32>start), offsets);
+  const magnitude = v128.not(sign);
+  let phase = i32x4.add(i32x4.splat(<i32>(start - advance)), offsets);
   let position = start;
   let line = 4 * BORDER * (source.pitch + 1) + first * major;
-  let nearSum = V.zero();
-  let farSum = V.zero();
+  let sum = V.zero();
   do {
-    const index = line + <i32>(position >> 32) * minor;
-    const weight = v128.andnot(f32x4.convert_i32x4_s(phase), sign);
-    const isFar = i32x4.gt_s(threshold, v128.xor(phase, sign));
-    const near = v128.andnot(weight, isFar);
-    const far = v128.and(weight, isFar);
-    store<i32>(indices, index);
-    store<i32>(indices, index + minor, 4);
-    v128.store(weights, near);
-    v128.store(weights, far, 16);
-    nearSum = f32x4.add(nearSum, f32x4.mul(near, v128.load(x + (<usize>index << 2))));
-    farSum = f32x4.add(farSum, f32x4.mul(far, v128.load(farX + (<usize>index << 2))));
-    position += advance;
     phase = i32x4.add(phase, phaseAdvance);
+    const index = line + <i32>(position >> 32) * minor;
+    const even = Tiles.weigh(x, weights, indices, index, minor, phase, threshold, sign, magnitude);
+    position += advance;
     line += major;
-    weights += 32;
-    indices += 8;
+    phase = i32x4.add(phase, phaseAdvance);
+    const next = line + <i32>(position >> 32) * minor;
+    const odd = Tiles.weigh(x, weights + 32, indices + 8, next, minor, phase, threshold, sign, magnitude);
+    sum = f32x4.add(sum, f32x4.add(even, odd));
+    position += advance;
+    line += major;
+    weights += 64;
+    indices += 16;
   } while (weights < stop);
 
   // Only pairs at either end of the ray can reach into the border.
-  let sum = f32x4.add(nearSum, farSum);
   const wholeTiles = <u32>max(0, (source.size >> 1) - 1);
   let low = 0;
   for (position = start; low < pairs && <u32>(position >> 32) >= wholeTiles; low++, position += advance) {
@@ -106,4 +132,24 @@ export function traceTiles(source: Source, x: usize): f64 {
     sum = f32x4.sub(sum, trim(source, x, high, first + high, <i32>(position >> 32)));
   }
   return V.total(sum) * Row.scale;
+}
+
+function addPairs<B>(x: usize, c: v128, min: v128, max: v128): void {
+  const end = Row.weights + Row.bytes;
+  let weights = Row.weights;
+  let indices = Row.indices;
+  do {
+    Tiles.update<B>(x, weights, indices, c, min, max);
+    Tiles.update<B>(x, weights + 32, indices + 8, c, min, max);
+    weights += 64;
+    indices += 16;
+  } while (weights < end);
+}
+
+/** x ← clamp(x + c·a) for a ray just traced. It does what `addSingle` would, in fewer instructions. */
+export function addTiles(x: usize, coefficient: f64, min: v128, max: v128): void {
+  if (Row.bytes === 0) return;
+  const c = V.splat(coefficient * Row.scale);
+  if (V.isInfinite(max)) addPairs<Floor>(x, c, min, max);
+  else addPairs<Both>(x, c, min, max);
 }

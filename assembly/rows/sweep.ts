@@ -4,7 +4,8 @@ import { BYTES, V } from "../simd";
 import { addSingle } from "./cells";
 import { addLanes, dotLanes } from "./lanes";
 import { clipOpen, openAndDot, openRow } from "./open";
-import { Row } from "./row";
+import { addTiles } from "./ray-tiles";
+import { RAY_TILES, Row } from "./row";
 import { Pass, step } from "./step";
 
 export function sweepSingle(from: usize, to: usize, out: usize, pass: Pass): void {
@@ -12,7 +13,9 @@ export function sweepSingle(from: usize, to: usize, out: usize, pass: Pass): voi
     const row = load<u32>(pass.list + (at << 2));
     const c = step(pass, 0, row, openAndDot(pass.source, row, pass.x), out);
     if (c === 0) continue;
-    addSingle(pass.target, c, V.splat(pass.min), V.splat(pass.max));
+    if (BYTES === 4 && pass.source.kind === RAY_TILES)
+      addTiles(pass.target, c, V.splat(pass.min), V.splat(pass.max));
+    else addSingle(pass.target, c, V.splat(pass.min), V.splat(pass.max));
     if (pass.boxLower) clipOpen(pass.source, pass.target, pass.boxLower, pass.boxUpper);
   }
 }

@@ -55,7 +55,9 @@ function packPart(
   while (count < norms.length && (count === 0 || engine.heap.top + count * ROW_OVERHEAD < capacity)) {
     const entries = reader.read(first + count);
     const { indices, values } = reader;
-    if (gap > 0) for (let i = 0; i < entries; i++) indices[i] += (indices[i] >> shift) * gap;
+    if (gap > 0 || lanes > 1) {
+      for (let i = 0; i < entries; i++) indices[i] = (indices[i] + (indices[i] >> shift) * gap) * lanes;
+    }
     norms[count] = measure(values, entries, engine, first + count);
     writer.write(indices, values, entries, header, 4 * count++);
     cost += entries + 8;

@@ -6,7 +6,7 @@ import type { Engine } from "./engine.js";
 import { Rows, SourceKind } from "./rows.js";
 
 /** As in assembly/rows/ray-tiles.ts and ray-entries.ts. */
-const TILE_BORDER = 2;
+const TILE_BORDER = 3;
 const PIXEL_BORDER = 6;
 
 /** Exact at multiples of 90°, so that such rays run exactly along the pixels. */
@@ -37,7 +37,7 @@ export function prepareRays(engine: Engine, geometry: ScanGeometry, lanes: numbe
   }
   const table = engine.newF64(2 * angles.length);
   for (const [view, angle] of angles.entries()) table.set(cosAndSin(angle), 2 * view);
-  engine.reserveScratch((Math.ceil(size / 4) + 1) * (8 * engine.bytes + 48));
+  engine.reserveScratch((Math.ceil(size / 4) + 2) * (8 * engine.bytes + 48));
 
   const rows = new Rows(engine, {
     kind: inTiles ? SourceKind.rayTiles : SourceKind.rayEntries,

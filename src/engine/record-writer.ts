@@ -52,7 +52,8 @@ export class RecordWriter {
       [width, cells] = [wider, fewer];
     }
     const isDense = !this.inLanes && (span / widest) * 24 <= cells * (16 + width * bytes);
-    const weightBytes = Math.ceil(((isDense ? span : cells * width) * bytes) / 32) * 32;
+    const unit = this.inLanes ? 8 * bytes : 32;
+    const weightBytes = Math.ceil(((isDense ? span : cells * width) * bytes) / unit) * unit;
     const slots = isDense ? 0 : weightBytes / (width * bytes);
     const start = this.reserve(weightBytes + slots * (isNarrow ? 2 : 4));
     header[at] = this.block.byteOffset + start;
