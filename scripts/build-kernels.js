@@ -1,6 +1,7 @@
 // Compiles assembly/kernels/*.ts once for each precision, and embeds the modules and the worker in
 // src/engine/generated, which git ignores.
 import { execFile } from "node:child_process";
+import { createHash } from "node:crypto";
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { promisify } from "node:util";
@@ -31,21 +32,27 @@ async function compile(precision) {
 const [f32, f64] = await Promise.all([compile("f32"), compile("f64")]);
 const names = WebAssembly.Module.exports(new WebAssembly.Module(f32)).map(({ name }) => name);
 const worker = await build({
-  entryPoints: ["src/engine/worker.ts"],
+  entryPoints: ["src/engine/thread.ts"],
   bundle: true,
   minify: true,
   format: "iife",
   target: "es2022",
   write: false,
 });
-writeFileSync(`${folder}/worker.js`, worker.outputFiles[0].text);
+const { version } = JSON.parse(readFileSync("package.json", "utf8"));
+const digest = createHash("sha256").update(f32).update(f64).digest("hex").slice(0, 8);
 writeFileSync(
-  `${folder}/embedded.ts`,
-  `export const kernelNames = ${JSON.stringify(names)} as const;
+  `${folder}/modules.ts`,
+  `export const build: string = "${version}+${digest}";
 export const modules: Record<"f32" | "f64", string> = {
   f32: "${f32.toString("base64")}",
   f64: "${f64.toString("base64")}",
 };
+`,
+);
+writeFileSync(
+  `${folder}/embedded.ts`,
+  `export const kernelNames = ${JSON.stringify(names)} as const;
 export const workerSource: string = ${JSON.stringify(worker.outputFiles[0].text)};
 `,
 );

@@ -1,7 +1,9 @@
-// Bundles each entry point into dist. Shared code is split into chunks, and dependencies stay outside, but for
-// the few lines of pure-rand that let the core load in a page with no bundler.
-import { chmodSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+// Bundles each entry point into dist, with shared code split into chunks. The packages under "dependencies" stay
+// outside. Small ones are bundled, so that a page with no bundler needs no import map.
+import { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
+import { buildWorker } from "./build-worker.js";
+import { licensesOf } from "./licenses.js";
 
 const { dependencies, optionalDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
 const entryPoints = {
@@ -11,18 +13,24 @@ const entryPoints = {
   cli: "src/cli/main.ts",
 };
 
+const worker = await buildWorker();
 rmSync("dist", { recursive: true, force: true });
-await build({
+const { metafile } = await build({
   entryPoints,
   outdir: "dist",
   chunkNames: "chunks/[name]-[hash]",
   bundle: true,
   splitting: true,
   format: "esm",
-  platform: "node",
+  platform: "neutral",
+  mainFields: ["module", "main"],
   target: "es2022",
   charset: "utf8",
-  external: Object.keys({ ...dependencies, ...optionalDependencies }).filter((name) => name !== "pure-rand"),
+  external: ["node:*", ...Object.keys({ ...dependencies, ...optionalDependencies })],
+  metafile: true,
 });
 writeFileSync("dist/cli.js", `#!/usr/bin/env node\n${readFileSync("dist/cli.js", "utf8")}`);
 chmodSync("dist/cli.js", 0o755);
+writeFileSync("dist/worker.js", worker);
+for (const file of ["f32.wasm", "f64.wasm"]) copyFileSync(`src/engine/generated/${file}`, `dist/${file}`);
+writeFileSync("dist/licenses.txt", licensesOf(metafile));

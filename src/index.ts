@@ -1,3 +1,4 @@
+export { type Configuration, configure } from "./engine/configure.js";
 export { kaczmarz, type Method, type MethodName, stringAveraging } from "./method/index.js";
 export type { Constraint } from "./method/problem.js";
 export type { MethodOptions, Plan } from "./method/types.js";

@@ -1,27 +1,49 @@
 // What differs between Node and browsers. Node's modules are fetched at run time, so bundlers never see them.
 
 import { FejerError } from "../problem/errors.js";
-import { modules, workerSource } from "./generated/embedded.js";
+import { assets } from "./assets.js";
+import { workerSource } from "./generated/embedded.js";
+import { modules } from "./generated/modules.js";
 import type { Invitation } from "./jobs.js";
+import { node, startWorker } from "./spawn.js";
 
 export type Precision = "f32" | "f64";
 
-const node = typeof globalThis.process?.getBuiltinModule === "function" ? globalThis.process : undefined;
-const compiled = new Map<Precision, Promise<WebAssembly.Module>>();
+/** An unmodified copy is all that can work, and a stale one would give wrong numbers. */
+async function fetchModule(url: string, precision: Precision, expected: Uint8Array): Promise<BufferSource> {
+  const remedy = `Serve this version's fejer/${precision}.wasm there.`;
+  let bytes: Uint8Array<ArrayBuffer>;
+  try {
+    if (node && url.startsWith("file:")) bytes = node.getBuiltinModule("node:fs").readFileSync(new URL(url));
+    else {
+      const response = await fetch(url);
+      if (!response.ok) throw new Error(`status ${response.status}`);
+      bytes = new Uint8Array(await response.arrayBuffer());
+    }
+  } catch (cause) {
+    throw new FejerError("unreadable", `${url} could not be loaded (${cause}). ${remedy}`, { cause });
+  }
+  if (bytes.length === expected.length && bytes.every((byte, at) => byte === expected[at])) return bytes;
+  throw new FejerError("invalid-file", `${url} does not hold the ${precision} kernels. ${remedy}`);
+}
 
 async function compile(precision: Precision): Promise<WebAssembly.Module> {
+  const embedded = Uint8Array.from(atob(modules[precision]), (letter) => letter.charCodeAt(0));
+  const url = assets.wasm[precision];
+  const bytes = url === undefined ? embedded : await fetchModule(url, precision, embedded);
   try {
-    return await WebAssembly.compile(Uint8Array.from(atob(modules[precision]), (c) => c.charCodeAt(0)));
+    return await WebAssembly.compile(bytes);
   } catch (cause) {
-    const message = `this runtime refused fejer's kernels, which need WebAssembly with SIMD and atomics: ${cause}`;
+    const message = globalThis.WebAssembly?.validate(bytes)
+      ? `this page may not compile WebAssembly. Add 'wasm-unsafe-eval' to script-src in its content security policy.`
+      : "this runtime lacks WebAssembly with SIMD and atomics. Use Node 20, Chrome 91, Firefox 89, Safari 16.4 or later.";
     throw new FejerError("unsupported", message, { cause });
   }
 }
 
-export function loadModule(precision: Precision): Promise<WebAssembly.Module> {
-  const module = compiled.get(precision) ?? compile(precision);
-  compiled.set(precision, module);
-  return module;
+export async function loadModule(precision: Precision): Promise<WebAssembly.Module> {
+  assets.compiled[precision] ??= await compile(precision);
+  return assets.compiled[precision];
 }
 
 export function coreCount(): number {
@@ -30,8 +52,9 @@ export function coreCount(): number {
 
 /** Why threads cannot be used here, if they cannot. */
 export function whyNoThreads(): string | undefined {
-  if (node || globalThis.crossOriginIsolated) return undefined;
-  return "the page is not cross-origin isolated";
+  if (node) return undefined;
+  if (!globalThis.crossOriginIsolated) return "the page is not cross-origin isolated";
+  return typeof Worker === "function" ? undefined : "this kind of worker cannot start others";
 }
 
 /** Bytes that this process can still hope to get. */
@@ -43,22 +66,10 @@ export interface Thread {
   terminate(): unknown;
 }
 
-/** Starts a worker that never keeps the process alive. */
+/** Starts a thread that never keeps the process alive. */
 export function startThread(invitation: Invitation, onFailure: (reason: string) => void): Thread {
-  if (node) {
-    const { Worker } = node.getBuiltinModule("node:worker_threads");
-    const worker = new Worker(workerSource, { eval: true, execArgv: [] });
-    worker.on("error", (error) => onFailure(String(error)));
-    worker.on("exit", (code) => onFailure(`it exited with code ${code}`));
-    worker.postMessage(invitation);
-    worker.unref();
-    return worker;
-  }
-  const url = URL.createObjectURL(new Blob([workerSource], { type: "text/javascript" }));
-  const worker = new Worker(url);
-  URL.revokeObjectURL(url);
-  worker.addEventListener("error", (event) => onFailure(event.message ?? "it could not be started"));
-  worker.postMessage(invitation);
+  const worker = startWorker(workerSource, { onFailure });
+  worker.post(invitation);
   return worker;
 }
 

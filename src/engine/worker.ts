@@ -1,11 +1,11 @@
-// A worker thread, in Node or a browser. It is bundled on its own and embedded as text.
+// What a thread does, in Node or a browser.
 
 import { Board, FAILED, type Invitation, instantiate, UNCLAIMED } from "./jobs.js";
 
 /** Polls before sleeping: about 0.1 ms, far longer than the gap between two kernel calls of a sweep. */
 const POLLS = 40_000;
 
-function serve({ module, memory, board: buffer, thread }: Invitation): void {
+export function serve({ module, memory, board: buffer, thread }: Invitation): void {
   const board = new Board(buffer);
   const fail = (): number => Atomics.store(board.counters, FAILED, 1);
   globalThis.process?.on("exit", fail);
@@ -23,7 +23,3 @@ function serve({ module, memory, board: buffer, thread }: Invitation): void {
     fail();
   }
 }
-
-const port = globalThis.process?.getBuiltinModule("node:worker_threads").parentPort;
-if (port) port.once("message", serve);
-else addEventListener("message", (event: MessageEvent<Invitation>) => serve(event.data), { once: true });

@@ -1,5 +1,6 @@
 import { FejerError } from "../problem/errors.js";
 import { type Course, courseOf } from "./drive.js";
+import { inWorker } from "./remote/call.js";
 import { Session } from "./session.js";
 import { runAll, withSession } from "./solve.js";
 import type { Result, SolveOptions, Start } from "./types.js";
@@ -23,6 +24,7 @@ export async function compareAll(
 
 /** Solves with superiorization, and again without: same start, plans, orders and seed. */
 export function compare(options: SolveOptions): Promise<Comparison> {
+  if (options?.worker === true) return inWorker("compare", options);
   return withSession(Session.open({ history: "exact", ...options }, "compare"), async (session) => {
     const [comparison] = await compareAll(session, [{}], courseOf(session, options));
     return comparison;

@@ -35,6 +35,7 @@ const ALL_KEYS = [
     "constraints",
     "objective",
     "x0",
+    "worker",
   ]),
 ];
 
@@ -122,6 +123,10 @@ export function resolve(given: SolveOptions, problems: number, owner: string): R
   checkKeys(given, ALL_KEYS, owner);
   const options = flatten(given);
   checkOptionValues(options);
+  const { worker = false } = options;
+  expectOption(typeof worker === "boolean", "worker", "true or false", worker);
+  if (worker)
+    refuseUnused(options, ["worker"], `on ${owner}, which steps in the caller's thread. Use solve.`);
   const problem = assemble(options.constraints, options.objective, options.x0);
 
   const asked: MethodOptions = pick(options, METHOD_KEYS);

@@ -1,5 +1,6 @@
 import { expectOption } from "../problem/checks.js";
 import { type Course, courseOf, drive } from "./drive.js";
+import { inWorker } from "./remote/call.js";
 import { resultOf } from "./result.js";
 import { Session } from "./session.js";
 import type { Result, SolveOptions, Start } from "./types.js";
@@ -31,6 +32,7 @@ export async function runAll(
 
 /** Seeks a point that satisfies the constraints, and lowers the objective on the way. */
 export function solve(options: SolveOptions): Promise<Result> {
+  if (options?.worker === true) return inWorker("solve", options);
   return withSession(Session.open(options, "solve"), async (session) => {
     const [result] = await runAll(session, [{}], courseOf(session, options));
     return result;
@@ -43,6 +45,7 @@ export function solve(options: SolveOptions): Promise<Result> {
  */
 export async function solveBatch(options: SolveOptions, batch: readonly Start[]): Promise<Result[]> {
   expectOption(Array.isArray(batch) && batch.length > 0, "the batch", "a list of at least one start", batch);
+  if (options?.worker === true) return inWorker("solveBatch", options, batch);
   return withSession(Session.open(options, "solveBatch", batch.length), (session) =>
     runAll(session, batch, courseOf(session, options)),
   );

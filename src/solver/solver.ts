@@ -1,3 +1,5 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+
 import type { RealArray } from "../engine/engine.js";
 import { checkKeys, expectOption, isCount } from "../problem/checks.js";
 import { FejerError } from "../problem/errors.js";
@@ -20,6 +22,9 @@ export interface Solver extends Disposable {
   /** Frees the memory and the threads. Calling it again does nothing. */
   dispose(): void;
 }
+
+/** Where the symbol is missing, compilers of `using` look for this one. */
+const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? Symbol.for("Symbol.dispose");
 
 /** Frees the threads of a solver that was dropped without `dispose`. */
 const forgotten = new FinalizationRegistry<Session>((session) => session.dispose());
@@ -89,7 +94,7 @@ class PackedSolver implements Solver {
     this.session.dispose();
   }
 
-  [Symbol.dispose](): void {
+  [DISPOSE](): void {
     this.dispose();
   }
 

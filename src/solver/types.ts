@@ -48,6 +48,8 @@ export interface SolveOptions extends MethodOptions, StepOptions, RunOptions {
   clip?: "row" | "sweep";
   precision?: Precision;
   threads?: number;
+  /** Runs in a worker, so that this thread stays free. The problem must hold no functions of your own. */
+  worker?: boolean;
   seed?: number;
   /** Exact residuals cost half a sweep each. Estimates are the violations that the sweep met on its way. */
   history?: "estimated" | "exact";
@@ -82,7 +84,7 @@ export interface Progress extends HistoryEntry {
 /** Every option as it was resolved. Passing these to `solve`, with the same problem and x0, repeats the run. */
 export type Settings = Omit<
   SolveOptions,
-  "constraints" | "objective" | "x0" | "method" | "signal" | "onIteration"
+  "constraints" | "objective" | "x0" | "method" | "signal" | "onIteration" | "worker"
 > & {
   method: MethodName;
   precision: Precision;
