@@ -13,14 +13,23 @@ export interface Order {
   fill(list: Uint32Array, rows: Rows, variant: number, random: () => Random): Phases | undefined;
 }
 
-/** 0 … count − 1, each about 0.618 of the way round from the one before. */
-function goldenOrder(count: number): Uint32Array {
-  const turn = (i: number): number => (i * 0.6180339887498949) % 1;
+/**
+ * 0 … count − 1 in strides of about 1/(lap + 0.618) of the way round. The golden ratio in the stride makes each
+ * lap fall into the widest gaps that the earlier ones left.
+ */
+function goldenOrder(count: number, lap = 1): Uint32Array {
+  const turn = (i: number): number => (i / (lap + 0.6180339887498949)) % 1;
   const byTurn = Uint32Array.from({ length: count }, (_, i) => i).sort((a, b) => turn(a) - turn(b));
   const order = new Uint32Array(count);
   for (const [rank, i] of byTurn.entries()) order[i] = rank;
   return order;
 }
+
+/**
+ * Views this many degrees apart are as good as independent. A wider stride would gain nothing, and would move
+ * more pixels from one thread's side of the image, and its cache, to the other's.
+ */
+const VIEW_STRIDE = 21;
 
 /** The views of a scan, each far in angle from those just before it. */
 export function spreadViews({ angles }: ScanGeometry): Uint32Array {
@@ -28,20 +37,32 @@ export function spreadViews({ angles }: ScanGeometry): Uint32Array {
   const byAngle = Uint32Array.from(angles, (_, view) => view).sort(
     (a, b) => direction(a) - direction(b) || a - b,
   );
-  return goldenOrder(angles.length).map((rank) => byAngle[rank]);
+  const gaps = Array.from(
+    byAngle,
+    (view, i) => (direction(view) - direction(byAngle.at(i - 1) ?? 0) + 180) % 180,
+  );
+  const covered = 180 - gaps.reduce((widest, gap) => Math.max(widest, gap), 0);
+  const lap = Math.max(1, Math.floor(covered / VIEW_STRIDE));
+  return goldenOrder(angles.length, lap).map((rank) => byAngle[rank]);
 }
 
-/** Within a view, every other chunk of rays goes first. Those share no pixel, so threads can take them at once. */
+/**
+ * Within a view, every other chunk of rays goes first. Those share no pixel, so threads can take them at once.
+ * A view starts on the side of the image where the view before it started.
+ */
 function spreadRays(list: Uint32Array, geometry: ScanGeometry): Phases {
-  const { detectors } = geometry;
+  const { detectors, angles } = geometry;
   const chunk = independentRayGap(geometry);
   const bounds = [0];
-  let at = 0;
+  let [at, heading] = [0, angles[0]];
   for (const view of spreadViews(geometry)) {
+    const isTurned = Math.cos(((angles[view] - heading) * Math.PI) / 180) < 0;
+    heading = angles[view] + (isTurned ? 180 : 0);
     for (const offset of [0, chunk]) {
       for (let start = offset; start < detectors; start += 2 * chunk) {
-        for (let ray = start; ray < Math.min(detectors, start + chunk); ray++)
-          list[at++] = view * detectors + ray;
+        for (let ray = start; ray < Math.min(detectors, start + chunk); ray++) {
+          list[at++] = view * detectors + (isTurned ? detectors - 1 - ray : ray);
+        }
       }
       bounds.push(at);
     }
