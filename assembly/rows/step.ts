@@ -1,6 +1,7 @@
 // What one row does to one problem: the coefficient c of the move x ← x + c·a.
 
 import { BYTES } from "../simd";
+import { ARM, ART3, interiorMove } from "./interior";
 import { Source } from "./row";
 
 /** One pass over a list of rows. Written by src/engine/pass.ts, field for field. */
@@ -72,6 +73,10 @@ export function step(pass: Pass, problem: usize, row: usize, product: f64, out: 
   let c: f64 = 0;
   if (pass.rule === PROJECT) c = rho * (factor / (squaredNorm + pass.damping));
   else if (pass.rule === ACCUMULATE) c = rho * factor;
+  else if (pass.rule === ARM || pass.rule === ART3) {
+    const move = interiorMove(pass.rule, rho, pass.lower(problem, row), pass.upper(problem, row));
+    c = move * (factor / (squaredNorm + pass.damping));
+  }
 
   const progress = pass.rule === ACCUMULATE ? c * rho : c * (2 * rho - c * squaredNorm);
   store<f64>(slot, load<f64>(slot, 32) + progress, 32);

@@ -6,6 +6,7 @@ const RAY_DAMPING = 0.002;
 
 export const chooseMethod: Chooser = (problem, given) => {
   const isScan = problem.linear.some(({ matrix }) => !isRowList(matrix) && matrix.format === "rays");
+  if (given.blocks !== undefined || given.lineSearch) return { name: isScan ? "sart" : "cav", ...given };
   const areListed = given.strings !== undefined && typeof given.strings !== "number";
   const hasStrings = given.strings !== undefined || given.weights !== undefined || given.extrapolate;
   return {

@@ -1,10 +1,21 @@
 import { checkKeys } from "../problem/checks.js";
-import { dsapDefinition, kaczmarzDefinition } from "./string-averaging.js";
+import { art3Definition } from "./art3.js";
+import { cav, cimmino, drop, landweber, sart, sirt } from "./simultaneous.js";
+import { armDefinition, carpDefinition, dsapDefinition, kaczmarzDefinition } from "./string-averaging.js";
 import type { MethodDefinition, MethodOptions } from "./types.js";
 
 export const methods = {
   kaczmarz: kaczmarzDefinition,
   dsap: dsapDefinition,
+  carp: carpDefinition,
+  cimmino,
+  landweber,
+  cav,
+  drop,
+  sirt,
+  sart,
+  arm: armDefinition,
+  "art3+": art3Definition,
 } satisfies Record<string, MethodDefinition>;
 
 export type MethodName = "auto" | keyof typeof methods;
@@ -20,9 +31,10 @@ function preset(name: keyof typeof methods, owner: string, options: MethodOption
 }
 
 /** One string through all the constraints: Kaczmarz's method, or ART. */
-export const kaczmarz = (options: Omit<MethodOptions, "strings" | "weights" | "extrapolate"> = {}): Method =>
-  preset("kaczmarz", "kaczmarz", options);
+export const kaczmarz = (
+  options: Pick<MethodOptions, "order" | "relaxation" | "relaxationDecay" | "damping"> = {},
+): Method => preset("kaczmarz", "kaczmarz", options);
 
 /** Dynamic string-averaging projections. */
-export const stringAveraging = (options: MethodOptions = {}): Method =>
+export const stringAveraging = (options: Omit<MethodOptions, "blocks" | "lineSearch"> = {}): Method =>
   preset("dsap", "stringAveraging", options);

@@ -4,7 +4,7 @@ import type { Route } from "../engine/route.js";
 import { FejerError } from "../problem/errors.js";
 import type { Numbers } from "../problem/matrix-types.js";
 import type { Member, RowsMember, SetMember } from "./constraints.js";
-import { type Order, type OrderName, orders } from "./orders.js";
+import { type Order, orders } from "./orders.js";
 import { asPlan, checkFit, checkWeights, cutEvenly } from "./plan.js";
 import { randomStream } from "./random.js";
 import type { MethodContext, MethodOptions, Plan } from "./types.js";
@@ -20,12 +20,11 @@ export interface Itinerary {
 /** The sets in an order, cut into `runs` consecutive runs. */
 export function orderedRuns(
   context: MethodContext,
-  name: OrderName,
+  order: Order,
   runs: number,
   what: string,
 ): (k: number) => Leg[][] {
   const { constraints, seed } = context;
-  const order: Order = orders[name];
   const cuts = cutEvenly(constraints.count, runs, what);
   const lists = new Map(constraints.rows.map((member) => [member, member.slabs.engine.newU32(member.count)]));
   let current: { variant: number; legs: Leg[][] } | undefined;
@@ -33,7 +32,7 @@ export function orderedRuns(
     const variant = order.variant(k);
     if (current?.variant === variant) return current.legs;
     const legs = Array.from({ length: runs }, (): Leg[] => []);
-    const isBackward = name === "symmetric" && variant === 1;
+    const isBackward = order === orders.symmetric && variant === 1;
     let [position, run] = [0, 0];
     for (const member of isBackward ? constraints.members.toReversed() : constraints.members) {
       const list = member.set ? undefined : lists.get(member);
@@ -94,7 +93,7 @@ function planWriter({ constraints }: MethodContext): (plan: Plan, where: string)
 export function itineraries(options: MethodOptions, context: MethodContext): (k: number) => Itinerary {
   const { strings = 1, order, weights } = options;
   if (typeof strings === "number") {
-    const runs = orderedRuns(context, order ?? "cyclic", strings, "strings");
+    const runs = orderedRuns(context, orders[order ?? "cyclic"], strings, "strings");
     const checked = checkWeights(weights, strings);
     return (k) => ({ strings: runs(k), weights: checked });
   }

@@ -4,7 +4,7 @@ import { independentRayGap } from "../engine/rays.js";
 import type { Phases } from "../engine/route.js";
 import type { Rows } from "../engine/rows.js";
 import type { ScanGeometry } from "../problem/matrix-types.js";
-import { type Random, shuffle } from "./random.js";
+import { draw, type Random, randomStream, shuffle } from "./random.js";
 
 export interface Order {
   /** Iterations with the same variant have the same order. */
@@ -50,12 +50,12 @@ export function spreadViews({ angles }: ScanGeometry): Uint32Array {
  * Within a view, every other chunk of rays goes first. Those share no pixel, so threads can take them at once.
  * A view starts on the side of the image where the view before it started.
  */
-function spreadRays(list: Uint32Array, geometry: ScanGeometry): Phases {
+function spreadRays(list: Uint32Array, geometry: ScanGeometry, views = spreadViews(geometry)): Phases {
   const { detectors, angles } = geometry;
   const chunk = independentRayGap(geometry);
   const bounds = [0];
   let [at, heading] = [0, angles[0]];
-  for (const view of spreadViews(geometry)) {
+  for (const view of views) {
     const isTurned = Math.cos(((angles[view] - heading) * Math.PI) / 180) < 0;
     heading = angles[view] + (isTurned ? 180 : 0);
     for (const offset of [0, chunk]) {
@@ -93,6 +93,10 @@ export const orders = {
       shuffle(list, random());
     },
   },
+  random: {
+    variant: (k) => k,
+    fill: (list, { squaredNorms }, _variant, random) => draw(list, squaredNorms, random()),
+  },
   spread: {
     variant: () => 0,
     fill: (list, { geometry }) => (geometry ? spreadRays(list, geometry) : spreadRuns(list)),
@@ -100,3 +104,26 @@ export const orders = {
 } satisfies Record<string, Order>;
 
 export type OrderName = keyof typeof orders;
+
+/** The cyclic order, but for the rays within each view, which threads can share. */
+export const viewByView: Order = {
+  variant: () => 0,
+  fill: (list, { geometry }) =>
+    geometry ? spreadRays(list, geometry, Uint32Array.from(geometry.angles.keys())) : count(list),
+};
+
+/** The order of whole blocks in iteration k. If there is one for each view of `geometry`, they are its views. */
+export function blockSequence(
+  name: OrderName,
+  blocks: number,
+  k: number,
+  seed: number,
+  geometry?: ScanGeometry,
+): Uint32Array {
+  if (name === "spread")
+    return geometry?.angles.length === blocks ? spreadViews(geometry) : goldenOrder(blocks);
+  const list = new Uint32Array(blocks);
+  count(list, name === "symmetric" && k % 2 === 1);
+  if (name === "shuffled") shuffle(list, randomStream(seed, k));
+  return list;
+}

@@ -4,26 +4,35 @@
 import { Rule } from "../engine/pass.js";
 import { expectOption } from "../problem/checks.js";
 import { meanDisplacements } from "./average.js";
+import { divide } from "./block-sums.js";
+import { coverage } from "./coverage.js";
 import { safeExtrapolation } from "./extrapolation.js";
+import { guarantees } from "./guarantees.js";
 import { itineraries } from "./itinerary.js";
 import type { Point } from "./point.js";
+import { relaxationAt } from "./relaxation.js";
 import type { MethodContext, MethodDefinition, MethodOptions, Stepper } from "./types.js";
 import { type ActionOf, walk } from "./walk.js";
 
-/** `rule` says how a row moves x. */
+/** `rule` says how a row moves x. `byComponent` averages each unknown only over the strings that touch it. */
 export function prepareStrings(
   options: MethodOptions,
   context: MethodContext,
-  rule: number = Rule.project,
+  { rule = Rule.project, byComponent = false }: { rule?: number; byComponent?: boolean } = {},
 ): Stepper {
   const { relaxation = 1, damping = 0, extrapolate = false, strings = 1 } = options;
   expectOption(relaxation < 2, "relaxation", "between 0 and 2", relaxation);
   const { constraints } = context;
   const planOf = itineraries(options, context);
-  const actionOf: ActionOf = ({ slabs }) => ({ rule, relaxation, damping: damping * slabs.largestNorm });
+  const coverageOf = byComponent ? coverage(constraints) : undefined;
 
   function step(points: readonly Point[], k: number): void {
     const plan = planOf(k);
+    const actionOf: ActionOf = ({ slabs }) => ({
+      rule,
+      relaxation: relaxationAt(relaxation, options, k),
+      damping: damping * slabs.largestNorm,
+    });
     if (plan.strings.length === 1 && !extrapolate) {
       const walkers = points.map(({ x, problem }) => ({
         x,
@@ -35,7 +44,8 @@ export function prepareStrings(
       walk(walkers, actionOf, context);
       for (const [i, point] of points.entries()) point.met = walkers[i].met;
     } else {
-      if (extrapolate) for (const { x } of points) constraints.clip(x);
+      const covered = coverageOf?.(plan);
+      if (extrapolate || covered) for (const { x } of points) constraints.clip(x);
       for (const [i, { d, reach }] of meanDisplacements(
         points,
         plan,
@@ -46,39 +56,55 @@ export function prepareStrings(
         const sigma = extrapolate
           ? safeExtrapolation(points[i], reach / d.dot(d), 4 * plan.strings.length)
           : 1;
-        points[i].x.add(sigma, d);
+        points[i].x.add(sigma, divide(d, d, covered));
       }
     }
     for (const { x } of points) constraints.clip(x);
   }
 
-  const nonconvex = constraints.sets.find(({ set }) => !set.convex);
-  const expansive = constraints.sets.find(({ set }) => !set.nonexpansive);
-  const whyNotMonotone = nonconvex && `set ${nonconvex.first} is not known to be convex`;
-  const whyExpansive = expansive && `the step towards set ${expansive.first} is not an exact projection`;
   const order = typeof strings === "number" ? (options.order ?? "cyclic") : undefined;
   return {
     step,
     settings: { ...options, strings, order, relaxation, damping, extrapolate },
-    whyNotMonotone,
-    whyNotNonexpansive:
-      whyNotMonotone ?? whyExpansive ?? (extrapolate ? "its steps are extrapolated" : undefined),
+    skipsRows: order === "random",
+    ...guarantees(constraints, {
+      notMonotone: byComponent && "it approaches feasible points only in a weighted norm",
+      expansive: extrapolate && "its steps are extrapolated",
+    }),
   };
 }
 
 const shared = { clips: ["row", "sweep"], lanes: true } as const;
+const ROW_OPTIONS = ["order", "relaxation", "relaxationDecay", "damping"] as const;
+
+function withStrings(options: MethodOptions, { constraints }: MethodContext): MethodOptions {
+  const count = options.weights?.length ?? Math.max(1, Math.min(4, constraints.count));
+  return { ...options, strings: options.strings ?? count };
+}
 
 export const kaczmarzDefinition: MethodDefinition = {
   ...shared,
-  options: ["order", "relaxation", "damping"],
+  options: ROW_OPTIONS,
   prepare: (options, context) => prepareStrings(options, context),
 };
 
 export const dsapDefinition: MethodDefinition = {
   ...shared,
-  options: ["strings", "weights", "order", "relaxation", "damping", "extrapolate"],
-  prepare: ({ strings, ...options }, context) => {
-    const count = options.weights?.length ?? Math.max(1, Math.min(4, context.constraints.count));
-    return prepareStrings({ ...options, strings: strings ?? count }, context);
-  },
+  options: ["strings", "weights", ...ROW_OPTIONS, "extrapolate"],
+  prepare: (options, context) => prepareStrings(withStrings(options, context), context),
+};
+
+/** Component-averaged row projections. */
+export const carpDefinition: MethodDefinition = {
+  ...shared,
+  options: ["strings", "weights", ...ROW_OPTIONS],
+  prepare: (options, context) =>
+    prepareStrings(withStrings(options, context), context, { byComponent: true }),
+};
+
+/** The automatic relaxation method. */
+export const armDefinition: MethodDefinition = {
+  ...shared,
+  options: ["strings", "weights", ...ROW_OPTIONS],
+  prepare: (options, context) => prepareStrings(options, context, { rule: Rule.arm }),
 };

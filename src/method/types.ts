@@ -18,10 +18,15 @@ export interface MethodOptions {
   strings?: Strings;
   /** The strings' weights. */
   weights?: Numbers;
+  /** The number of blocks to cut the ordered sets into. */
+  blocks?: number;
   order?: OrderName;
   relaxation?: number;
+  /** p: iteration k, counted from 1, takes relaxation / k^p. */
+  relaxationDecay?: number;
   damping?: number;
   extrapolate?: boolean;
+  lineSearch?: boolean;
 }
 
 /** What every method is told, beside its own options. */
@@ -37,6 +42,8 @@ export interface Stepper {
   step(points: readonly Point[], k: number): void;
   /** Its options, resolved. */
   settings: MethodOptions;
+  /** Whether an iteration may leave rows out, so that one with no move proves nothing. */
+  skipsRows?: boolean;
   /** Why an iteration may move away from a feasible point, in the Euclidean norm; undefined if it never does. */
   whyNotMonotone?: string;
   /** Why an iteration may move two points apart, in the Euclidean norm; undefined if it never does. */

@@ -16,14 +16,13 @@ export interface Walker extends Placed {
 
 export type ActionOf = (member: RowsMember) => RowAction;
 
-function visitSet(walker: Walker, { set }: SetMember, { constraints, clip }: MethodContext): void {
-  const x: Vector = walker.x;
+/** Projects x on a set, and returns the squared length of that step. */
+export function visitSet(x: Vector, { set }: SetMember, { constraints, clip }: MethodContext): number {
   const before = constraints.space.temporary("before a set").copy(x);
   set.project(x);
   const { squared } = x.gap(before);
-  walker.met += squared;
-  if (set.convex) walker.progress += squared;
   if (clip === "row") constraints.clip(x);
+  return squared;
 }
 
 /** Takes each walker along its string. They go in step, so that their sweeps can share lanes and threads. */
@@ -35,7 +34,9 @@ export function walk(walkers: readonly Walker[], actionOf: ActionOf, context: Me
       const next = walker.legs[leg];
       if (!next) continue;
       if (!next.route) {
-        visitSet(walker, next.member, context);
+        const squared = visitSet(walker.x, next.member, context);
+        walker.met += squared;
+        if (next.member.set.convex) walker.progress += squared;
         continue;
       }
       const list = sweeps.get(next.member) ?? [];

@@ -65,14 +65,21 @@ export const optionTable = {
     ),
     help: 'number of strings, or a JSON file {"strings": [[…]], "weights": […]}',
   },
+  blocks: { group: "method", ...whole("N", 1), help: "number of blocks of a simultaneous method" },
   order: { group: "method", ...choice("ORDER", Object.keys(orders)), help: "order of the rows" },
-  relaxation: { group: "method", ...positive("L"), help: "factor on each projection's step, below 2" },
+  relaxation: { group: "method", ...positive("L"), help: "factor on each step; below 2 for row methods" },
+  relaxationDecay: {
+    group: "method",
+    ...real("P", "a number from 0 to 1", (x) => x >= 0 && x <= 1),
+    help: "divide the relaxation by k^P in iteration k",
+  },
   damping: {
     group: "method",
     ...nonnegative("D"),
     help: "add D × the largest squared row norm to each row's",
   },
   extrapolate: { group: "method", ...toggle, help: "lengthen the averaged step as far as is safe" },
+  lineSearch: { group: "method", ...toggle, help: "take each block's step to the least weighted residual" },
   clip: { group: "method", ...choice("WHEN", ["row", "sweep"]), help: "when to project on the box" },
 
   stepScale: {

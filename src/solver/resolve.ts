@@ -136,7 +136,8 @@ export function resolve(given: SolveOptions, problems: number, owner: string): R
     : { name: options.method, ...asked };
   const method: MethodDefinition = methods[name as keyof typeof methods];
   const foreign = METHOD_KEYS.filter((key) => !(method.options as readonly string[]).includes(key));
-  if (methodOptions.extrapolate === false) delete methodOptions.extrapolate;
+  for (const key of ["extrapolate", "lineSearch"] as const)
+    if (methodOptions[key] === false) delete methodOptions[key];
   refuseUnused(methodOptions, foreign, `on method ${name}, which takes ${method.options.join(", ")}`);
   if (problem.objective && method.whyNotSuperiorizable) {
     throw new FejerError(

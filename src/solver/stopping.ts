@@ -38,7 +38,8 @@ const stalled: StopRule = (run, session) => {
   const { point, moved, iterations, residual } = run;
   const { numbers, x } = point;
   const stillness = Math.max(2 * x.engine.epsilon, 1e-9 * Math.min(1, residual / run.residualScale));
-  if (moved <= stillness * x.norm() && hasSettled(run, session, stillness)) return "stalled";
+  const isStill = !session.stepper.skipsRows && moved <= stillness * x.norm();
+  if (isStill && hasSettled(run, session, stillness)) return "stalled";
 
   numbers.path = (numbers.path ?? 0) + moved;
   numbers.low = Math.min(numbers.low ?? Infinity, residual);

@@ -1,0 +1,96 @@
+// Simultaneous and block methods: x ← clip(x + λ D Aᵀ M ρ), block after block. They differ only in D and M.
+
+import { Entries } from "../engine/operator.js";
+import { expectOption } from "../problem/checks.js";
+import { FejerError } from "../problem/errors.js";
+import { BlockPlan, type Weighting } from "./block-plan.js";
+import { type BlockPass, extrapolatedPass, generalPass, laidPass, searchLine } from "./block-steps.js";
+import type { Constraints } from "./constraints.js";
+import { guarantees } from "./guarantees.js";
+import { relaxationAt } from "./relaxation.js";
+import type { MethodContext, MethodDefinition, MethodOptions, Stepper } from "./types.js";
+
+/** Steps converge below 2/ρ, where ρ is the spectral radius of D Aᵀ M A. Several blocks take 1/ρ. */
+const DEFAULT_SHARE = 1.9;
+
+/** Whether the weights themselves bring ρ near 1. */
+const isNormalized = ({ rows, isMean }: Weighting): boolean => rows !== "one" && !isMean;
+
+function plainRelaxation(plan: BlockPlan, given: number | undefined): number {
+  if (given === undefined) {
+    if (plan.count === 1) return DEFAULT_SHARE / plan.radius();
+    return isNormalized(plan.weighting) ? 1 : 1 / plan.radius();
+  }
+  if (given * plan.radiusBound >= 2) {
+    const limit = 2 / plan.radius();
+    const wanted = `below ${Number(limit.toPrecision(4))} for this method to converge on this matrix`;
+    expectOption(given < limit * (1 - 1e-6), "relaxation", wanted, given);
+  }
+  return given;
+}
+
+function choosePass(plan: BlockPlan, options: MethodOptions, constraints: Constraints): BlockPass {
+  if (options.lineSearch) return generalPass(plan, searchLine(plan, constraints));
+  if (options.extrapolate) return extrapolatedPass(plan, constraints, 1 / plan.radius());
+  if (constraints.members.length === 1 && constraints.rows[0]?.count > 0) return laidPass(plan, constraints);
+  return generalPass(plan, ({ x }, d, relaxation) => constraints.clip(x.add(relaxation, d)));
+}
+
+function prepareBlocks(weighting: Weighting, options: MethodOptions, context: MethodContext): Stepper {
+  const { constraints } = context;
+  const views = constraints.rows.reduce(
+    (sum, { slabs }) => sum + (slabs.rows.geometry?.angles.length ?? 0),
+    0,
+  );
+  const {
+    blocks = (weighting.byViews && views) || 1,
+    damping = 0,
+    extrapolate = false,
+    lineSearch = false,
+  } = options;
+  const { order = weighting.byViews && blocks > 1 ? "spread" : "cyclic" } = options;
+  if (blocks === 1 && order !== "cyclic") {
+    throw new FejerError(
+      "invalid-option",
+      `order "${order}" has no effect on one block. Give blocks, or leave it out.`,
+    );
+  }
+  if (extrapolate && lineSearch) {
+    throw new FejerError(
+      "invalid-option",
+      "extrapolate and lineSearch both set the step's length. Leave one out.",
+    );
+  }
+  const plan = new BlockPlan(context, weighting, blocks, order, damping);
+  const isAdaptive = extrapolate || lineSearch;
+  const relaxation = isAdaptive ? (options.relaxation ?? 1) : plainRelaxation(plan, options.relaxation);
+  expectOption(!isAdaptive || relaxation < 2, "relaxation", "between 0 and 2", relaxation);
+  const pass = choosePass(plan, options, constraints);
+  return {
+    step: (points, k) => pass(points, plan.blocks(k), relaxationAt(relaxation, options, k)),
+    settings: { ...options, blocks, order, relaxation, damping, extrapolate, lineSearch },
+    ...guarantees(constraints, {
+      notMonotone:
+        (weighting.columns !== undefined && "it approaches feasible points only in a weighted norm") ||
+        (lineSearch && "its steps come from a line search"),
+      expansive: extrapolate && "its steps are extrapolated",
+    }),
+  };
+}
+
+function simultaneous(weighting: Weighting): MethodDefinition {
+  const common = ["blocks", "order", "relaxation", "relaxationDecay", "extrapolate", "lineSearch"] as const;
+  return {
+    options: weighting.rows === "one" ? common : [...common, "damping"],
+    clips: ["sweep"],
+    lanes: true,
+    prepare: (options, context) => prepareBlocks(weighting, options, context),
+  };
+}
+
+export const landweber = simultaneous({ rows: "one" });
+export const cimmino = simultaneous({ rows: "squared", isMean: true });
+export const cav = simultaneous({ rows: "counted" });
+export const drop = simultaneous({ rows: "squared", columns: Entries.nonzero });
+export const sirt = simultaneous({ rows: "absolute", columns: Entries.absolute });
+export const sart = simultaneous({ rows: "absolute", columns: Entries.absolute, byViews: true });
