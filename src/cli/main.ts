@@ -5,12 +5,13 @@ import manifest from "../../package.json" with { type: "json" };
 import { FejerError } from "../problem/errors.js";
 import { optionTable } from "../solver/options.js";
 import { demoCommand } from "./commands/demo.js";
+import { infoCommand } from "./commands/info.js";
 import { reconstructCommand } from "./commands/reconstruct.js";
 import { solveCommand } from "./commands/solve.js";
 import { flagOf } from "./flags.js";
 import { clearProgress } from "./terminal.js";
 
-const commands = [demoCommand, solveCommand, reconstructCommand];
+const commands = [demoCommand, solveCommand, reconstructCommand, infoCommand];
 
 /** The library's messages name options; here they are flags. */
 function inFlags(message: string): string {

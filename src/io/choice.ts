@@ -41,13 +41,13 @@ function spellings(name: string): string[] {
   return [withoutRoot(name), plain.replaceAll(".", "/")];
 }
 
-export function findItem(items: readonly Item[], name: string): Item | undefined {
+export function findItem<T extends Entry>(items: readonly T[], name: string): T | undefined {
   const [exact, dotted] = spellings(name);
   return items.find((item) => item.name === exact) ?? items.find((item) => item.name === dotted);
 }
 
 /** The entry of that name, or else all that is inside the group, struct or cell of that name. */
-function itemsNamed(file: string, items: readonly Item[], name: string): readonly Item[] {
+export function itemsNamed<T extends Entry>(file: string, items: readonly T[], name: string): readonly T[] {
   const item = findItem(items, name);
   if (item) return [item];
   const prefixes = spellings(name).flatMap((start) => [`${start}/`, `${start}{`, `${start}(`]);

@@ -23,6 +23,10 @@ export function countsOf(selection: Selection): number[] {
   return selection.map((span) => span.count);
 }
 
+export function asRange({ start, step, count }: Span): AxisRange {
+  return { start, step, stop: start + count * step };
+}
+
 function resolveRange(range: AxisRange, length: number, place: string): Span {
   checkKeys("A range", range, ["start", "stop", "step"]);
   const { start = 0, stop = length, step = 1 } = range;

@@ -3,7 +3,7 @@ import type { DataFile } from "./data-file.js";
 import { type Archive, type Entry, type Item, ONLY_ENTRY } from "./format.js";
 import { allocate, elementCount, formatShape, type NumericArray, typeOf } from "./ndarray.js";
 import { invalidFile } from "./refusals.js";
-import { countsOf, type Selection, type Span } from "./selection.js";
+import { asRange, countsOf, type Selection } from "./selection.js";
 
 /** One file of a stack. It is open only while it is read, since a scan has more files than a process may hold. */
 export interface StackMember {
@@ -42,8 +42,6 @@ async function imageEntry(member: StackMember): Promise<Entry> {
     "a file of a stack must hold one image, or pages of one size. Move it elsewhere.",
   );
 }
-
-const asRange = ({ start, step, count }: Span) => ({ start, step, stop: start + count * step });
 
 async function stackItem(name: string, members: readonly StackMember[], place: string): Promise<Item> {
   const layers: { member: StackMember; page?: number }[] = [];
