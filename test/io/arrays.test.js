@@ -191,6 +191,12 @@ describe("refusals", () => {
     await expectRefusal(readArray(flipEnd(fixture("deflate.tif"))), "invalid-file", /page 2.*checksum/);
   });
 
+  it("stops at an HDF5 heap that the library would walk for ever", async () => {
+    const file = await openFile(edited(fixture("scan.h5"), (b) => b.writeUInt8(0, b.indexOf("GCOL") + 24)));
+    await expectRefusal(file.text("title"), "invalid-file", /heap of strings is damaged/);
+    file.close();
+  });
+
   it("says what is wrong with a file or a call", async () => {
     await expectRefusal(
       readArray(new Uint8Array(0), { name: "b.npy" }),

@@ -46,6 +46,7 @@ describe("text as people save it", () => {
     ",0,1,2\n0,1.5,-2,0.001\n1,4,inf,6.25\n",
     '"","V1","V2","V3"\n"1",1.5,-2,0.001\n"2",4,Inf,6.25\n',
     "organ,a,b,c\nleft lung,1.5,-2,0.001\nheart,4,inf,6.25\n",
+    'a,file,b,c,note\n1.5,p1.tif,-2,0.001,"seen, and it was good"\n4,p2.tif,inf,6.25,\n',
     ";;;\n;a;b;c\n;1,5;-2;0,001\n;4;inf;6,25\n",
   ])("reads the table %j", async (text) => {
     expect(await read(text)).toEqual(TABLE);

@@ -1,4 +1,4 @@
-import type { ByteSource } from "../source.js";
+import { type ByteSource, hasSignature, viewOf } from "../source.js";
 
 /** The part of Emscripten's in-memory file system that is needed to put a ByteSource behind a path. */
 export interface VirtualFiles {
@@ -13,6 +13,23 @@ interface VirtualNode {
   stream_ops: {
     read(stream: unknown, heap: Int8Array, at: number, length: number, position: number): number;
   };
+}
+
+/**
+ * The library steps through a heap of strings by each object's size, and never stops where a damaged size
+ * makes a step of nothing. `start` is the first of the bytes that it asked for at `position`.
+ */
+function checkHeap(source: ByteSource, position: number, start: Uint8Array): void {
+  if (start.length < 16 || !hasSignature(start, "GCOL\x01")) return;
+  const heap = new Uint8Array(Math.min(viewOf(start).getUint32(8, true), source.size - position));
+  source.readSync?.(heap, position);
+  const view = viewOf(heap);
+  for (let at = 16, step = 0; at + 16 <= heap.length; at += step) {
+    const size = view.getUint32(at + 8, true);
+    // Object 0 is the free space, and its size counts its header.
+    step = view.getUint16(at, true) === 0 ? size : 16 + Math.ceil(size / 8) * 8;
+    if (step === 0 || at + step > heap.length) throw new Error("a heap of strings is damaged");
+  }
 }
 
 let mounts = 0;
@@ -58,7 +75,9 @@ export class Mount {
       ...node.stream_ops,
       read(_stream, heap, at, length, position): number {
         const count = Math.max(0, Math.min(length, source.size - position));
-        if (count > 0) source.readSync?.(new Uint8Array(heap.buffer, heap.byteOffset + at, count), position);
+        const target = new Uint8Array(heap.buffer, heap.byteOffset + at, count);
+        if (count > 0) source.readSync?.(target, position);
+        checkHeap(source, position, target);
         return count;
       },
     };

@@ -12,8 +12,19 @@ export const UTF8 = 16;
 
 /** By the element's type. The last three are Unicode. */
 const STORED_TYPES: Readonly<Record<number, string>> = {
-  ...{ 1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8" },
-  ...{ [UTF8]: "u1", 17: "u2", 18: "u4" },
+  1: "i1",
+  2: "u1",
+  3: "i2",
+  4: "u2",
+  5: "i4",
+  6: "u4",
+  7: "f4",
+  9: "f8",
+  12: "i8",
+  13: "u8",
+  [UTF8]: "u1",
+  17: "u2",
+  18: "u4",
 };
 
 export interface Element {

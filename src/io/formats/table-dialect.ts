@@ -17,8 +17,8 @@ export interface Dialect {
   readonly decimalMark: string;
   /** The number of the first line of numbers, from 1. */
   readonly firstLine: number;
-  /** Cells at the start of each row that are empty or hold a label. */
-  readonly skippedCells: number;
+  /** For each of the first cells of a row, whether it is a margin, a label or a note. */
+  readonly isSkipped: readonly boolean[];
   /** The cells of the line above the numbers. */
   readonly heading: readonly string[];
   /** Whether two columns of whole numbers could as well be one with decimal commas. */
@@ -39,6 +39,7 @@ function hasContent({ text }: Line): boolean {
 
 /** A title may start with a number, as in "2024 angles in degrees", but is mostly words. */
 function holdsNumbers(text: string): boolean {
+  if (isNumber(/^[\s"]*([^;,|\t"]*)"?[;,|\t]/.exec(text)?.[1] ?? "")) return true;
   const words = text.split(/[\s;,|"]+/).filter((word) => word !== "");
   return words.length > 0 && looksNumeric(words[0]) && 2 * words.filter(looksNumeric).length >= words.length;
 }
@@ -69,6 +70,25 @@ function checkHeading(line: Line, cells: readonly string[], file: string): void 
   throw invalidFile(`${file}, line ${line.number}`, `${describe(word)} stands among numbers. ${remedy}`);
 }
 
+/** An empty margin, row labels, and columns that have a heading and hold only words. */
+function skippedColumns(
+  rows: readonly string[][],
+  heading: readonly string[],
+  isLabelled: boolean,
+): boolean[] {
+  const margin = Math.max(0, Math.min(...rows.map((row) => row.findIndex((cell) => cell !== ""))));
+  const isHeaded = heading.length >= rows[0].length;
+  const hasLabels = isLabelled || (isHeaded && heading[margin] === "");
+  const holdsWords = (column: number): boolean => {
+    const cells = rows.map((row) => row[column] ?? "").filter((cell) => cell !== "");
+    return cells.length > 0 && cells.every((cell) => /^\p{L}/u.test(cell) && !looksNumeric(cell));
+  };
+  return Array.from(
+    { length: Math.max(margin + 1, heading.length) },
+    (_, i) => i < margin || (i === margin && hasLabels) || (isHeaded && holdsWords(i)),
+  );
+}
+
 /** `texts` are the first lines of the file. */
 export function detectDialect(texts: readonly string[], file: string): Dialect {
   const declared = /^"?sep=([,;|\t])/i.exec(texts[0] ?? "")?.[1];
@@ -81,23 +101,22 @@ export function detectDialect(texts: readonly string[], file: string): Dialect {
   const separator = declared ?? chooseSeparator(body.map(({ text }) => text));
   const rows = body.map(({ text }) => splitCells(text, separator));
   const heading = start > 0 ? splitCells(lines[start - 1].text, separator) : [];
-  const isAsWide = heading.length === rows[0].length;
-  if (start > 0 && isAsWide) checkHeading(lines[start - 1], heading, file);
+  if (start > 0 && heading.length === rows[0].length) checkHeading(lines[start - 1], heading, file);
 
-  const margin = Math.max(0, Math.min(...rows.map((row) => row.findIndex((cell) => cell !== ""))));
-  const skippedCells = margin + (isLabelled || (isAsWide && heading[margin] === "") ? 1 : 0);
+  const isSkipped = skippedColumns(rows, separator === "" ? [] : heading, isLabelled);
+  const kept = (cells: readonly string[]): string[] => cells.filter((_, i) => !isSkipped[i]);
   const place = (cell: string): string =>
     `${file}, line ${body[rows.findIndex((row) => row.includes(cell))].number}`;
   return {
     separator,
     decimalMark: chooseDecimalMark(
-      rows.flatMap((row) => row.slice(skippedCells)),
+      rows.flatMap((row) => kept(row)),
       separator,
       place,
     ),
     firstLine: body[0].number,
-    skippedCells,
-    heading: heading.slice(skippedCells),
+    isSkipped,
+    heading: kept(heading),
     mayBeDecimal: separator === "," && body.every(({ text }) => isCommaPair(text)),
   };
 }

@@ -54,14 +54,19 @@ class Rows {
     }
   }
 
+  private push(value: number): void {
+    if (this.length === this.data.length)
+      this.data = resized(this.data, Math.max(1024, 2 * this.length), this.name);
+    this.data[this.length++] = value;
+  }
+
   private readRow(scanner: Scanner): void {
-    const { skippedCells, firstLine } = this.dialect;
-    for (let i = 0; i < skippedCells; i++) scanner.skipCell();
+    const { isSkipped, firstLine } = this.dialect;
     const start = this.length;
+    let cell = 0;
     do {
-      if (this.length === this.data.length)
-        this.data = resized(this.data, Math.max(1024, 2 * this.length), this.name);
-      this.data[this.length++] = scanner.number("the value");
+      if (cell < isSkipped.length && isSkipped[cell++]) scanner.skipCell();
+      else this.push(scanner.number("the value"));
     } while (scanner.nextCell());
     if (scanner.atComment() && MISSING.test(scanner.peekLine())) {
       throw scanner.error(`the value must be a number, not ${describe(scanner.word())}.`);

@@ -1,24 +1,14 @@
 import { unzlibSync } from "fflate";
+import { decompress } from "fzstd";
 import { swapBytes } from "../dtypes.js";
 import { MAX_EXPANSION } from "../inflate.js";
 import { viewOf } from "../source.js";
-
-// geotiff's own LZW never ends on some damaged data, and its predictor misreads big-endian files, so it is
-// loaded only for JPEG and Zstandard.
-
-interface BlockFormat {
-  readonly jpegTables?: ArrayLike<number>;
-}
 
 export interface Codec {
   /** The most bytes that one stored byte can become. */
   readonly expansion: number;
   /** Fills `target` as far as the data goes, and returns how far that was. */
-  unpack(
-    packed: Uint8Array<ArrayBuffer>,
-    target: Uint8Array<ArrayBuffer>,
-    format: BlockFormat,
-  ): number | Promise<number>;
+  unpack(packed: Uint8Array, target: Uint8Array<ArrayBuffer>): number;
 }
 
 const CLEAR = 256;
@@ -90,16 +80,11 @@ function unpackDeflate(packed: Uint8Array, target: Uint8Array<ArrayBuffer>): num
   throw new Error("its checksum is wrong");
 }
 
-function borrowed(compression: number): Codec["unpack"] {
-  return async (packed, target, { jpegTables }) => {
-    const { getDecoder } = await import("geotiff");
-    const parameters = { JPEGTables: jpegTables } as unknown as Parameters<typeof getDecoder>[1];
-    const unpacked = new Uint8Array(
-      await (await getDecoder(compression, parameters)).decodeBlock(packed.buffer),
-    );
-    target.set(unpacked.subarray(0, target.length));
-    return unpacked.length;
-  };
+function unpackZstandard(packed: Uint8Array, target: Uint8Array): number {
+  const unpacked = decompress(packed);
+  if (unpacked.length > target.length) throw new Error("it is too long");
+  target.set(unpacked);
+  return unpacked.length;
 }
 
 export const UNCOMPRESSED = 1;
@@ -107,11 +92,10 @@ export const UNCOMPRESSED = 1;
 /** By the value of the Compression tag. */
 export const CODECS: Readonly<Record<number, Codec | undefined>> = {
   5: { expansion: MAX_CODES, unpack: unpackLzw },
-  7: { expansion: MAX_EXPANSION, unpack: borrowed(7) },
   8: { expansion: MAX_EXPANSION, unpack: unpackDeflate },
   32773: { expansion: 64, unpack: unpackBits },
   32946: { expansion: MAX_EXPANSION, unpack: unpackDeflate },
-  50000: { expansion: 1 << 15, unpack: borrowed(50000) },
+  50000: { expansion: 1 << 15, unpack: unpackZstandard },
 };
 
 /** Predictor 2: each little-endian sample was stored less the one a pixel to its left. */

@@ -26,7 +26,6 @@ export const TAGS = {
   tileOffsets: 324,
   tileBytes: 325,
   sampleFormat: 339,
-  jpegTables: 347,
 } as const;
 
 export type Tag = keyof typeof TAGS;

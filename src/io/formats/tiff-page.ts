@@ -29,9 +29,9 @@ export interface Page {
   readonly byteCounts: ArrayLike<number>;
   readonly codec: Codec | undefined;
   readonly predictor: number;
-  readonly jpegTables?: ArrayLike<number>;
 }
 
+const JPEG = 7;
 const RGB = 2;
 /** White is zero, black is zero, RGB, palette, mask, and two kinds of raw sensor values. */
 const PLAIN_PHOTOMETRICS = [0, 1, RGB, 3, 4, 32803, 34892];
@@ -96,7 +96,7 @@ export function describePage(
   if (!codec && compression !== UNCOMPRESSED) {
     throw unsupported(
       place,
-      `TIFF compression ${compression} is not read. Save it plain, or with LZW or Deflate.`,
+      `${compression === JPEG ? "JPEG compression" : `TIFF compression ${compression}`} is not read. Save it plain, or with LZW or Deflate.`,
     );
   }
   const isPlain =
@@ -114,8 +114,20 @@ export function describePage(
   if (samples > 2 && !isColour) throw unsupported(place, `it has ${samples} channels a pixel. ${SAVE_PLAIN}`);
   const blocksAcross = Math.ceil(width / blockWidth);
   return checkBlocks({
-    ...{ source, place, bigEndian, width, height, dtype, bits, samples, planes, isColour },
-    ...{ blockWidth, blockHeight, blocksAcross, codec, jpegTables: directory.jpegTables },
+    source,
+    place,
+    bigEndian,
+    width,
+    height,
+    dtype,
+    bits,
+    samples,
+    planes,
+    isColour,
+    blockWidth,
+    blockHeight,
+    blocksAcross,
+    codec,
     rowBytes: Math.ceil((blockWidth * samples * bits) / 8),
     blocksAPlane: blocksAcross * Math.ceil(height / blockHeight),
     offsets: directory.tileOffsets ?? directory.stripOffsets ?? [],

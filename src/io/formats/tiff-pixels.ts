@@ -13,7 +13,7 @@ async function unpackBlock(page: Page, codec: Codec, block: number): Promise<Uin
   const room = Math.min(page.blockHeight * page.rowBytes, packed.length * codec.expansion);
   const bytes = allocate(Uint8Array, room, page.place);
   try {
-    if ((await codec.unpack(packed, bytes, page)) >= rowsIn(page, block) * page.rowBytes) return bytes;
+    if (codec.unpack(packed, bytes) >= rowsIn(page, block) * page.rowBytes) return bytes;
     throw new Error("it ends early");
   } catch (error) {
     const problem = `the compressed block ${block} is damaged (${messageOf(error)}).`;

@@ -112,7 +112,6 @@ export class Scanner {
   skipCell(): void {
     this.word();
     while (this.kinds[this.bytes[this.at]] < LINE_END) this.at++;
-    if (this.kinds[this.bytes[this.at]] === SEPARATOR) this.at++;
   }
 
   /** The start of what is left of this line. */
