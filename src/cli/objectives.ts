@@ -26,8 +26,8 @@ export const objectiveFlags: Record<
 > = {
   none: () => undefined,
   tv: ({ shape }) => totalVariation({ shape: need(shape, "--shape HxW", "tv") }),
-  l1: l1Norm,
-  "squared-norm": squaredNorm,
+  l1: () => l1Norm(),
+  "squared-norm": () => squaredNorm(),
   async linear({ cost, unknowns }) {
     const values = await loadNumberOrVector(need(cost, "--cost", "linear"));
     checkLength(values, unknowns, "--cost", "unknowns");

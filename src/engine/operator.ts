@@ -9,8 +9,22 @@ export class Operator {
   readonly rowCount: number;
   private readonly staged = new Map<Rows, Vector>();
 
-  constructor(readonly parts: readonly Rows[]) {
+  constructor(
+    readonly parts: readonly Rows[],
+    private readonly picked?: Map<Rows, Uint32Array>,
+  ) {
     this.rowCount = parts.reduce((sum, rows) => sum + rows.count, 0);
+  }
+
+  /** The same products over these rows alone. The other entries of y mean nothing. */
+  only(indices: Uint32Array): Operator {
+    const lists = this.parts.map((rows): [Rows, Uint32Array] => {
+      const own = indices.filter((row) => row >= rows.first && row < rows.first + rows.count).sort();
+      const list = rows.engine.newU32(own.length);
+      list.set(own.map((row) => row - rows.first));
+      return [rows, list];
+    });
+    return new Operator(this.parts, new Map(lists));
   }
 
   /** y ← A x */
@@ -18,8 +32,9 @@ export class Operator {
     for (const rows of this.parts) {
       const { engine, count, source, first } = rows;
       const near = this.near(rows, y);
-      const args = [source, rows.naturalOrder.byteOffset, rows.lay([x], 0).address, near.address, entries];
-      engine.split("forward", 0, count, 16, rows.cost, ...args);
+      const list = this.picked?.get(rows) ?? rows.naturalOrder;
+      const args = [source, list.byteOffset, rows.lay([x], 0).address, near.address, entries];
+      engine.split("forward", 0, list.length, 16, (rows.cost * list.length) / (count || 1), ...args);
       if (near !== y) y.array.set(near.array, first);
     }
     return y;
@@ -33,16 +48,8 @@ export class Operator {
       const near = this.near(rows, y);
       if (near !== y) near.set(y.array.subarray(first, first + count));
       const laid = rows.lay([x], 0);
-      engine.call(
-        "adjoint",
-        0,
-        count,
-        source,
-        rows.naturalOrder.byteOffset,
-        laid.address,
-        near.address,
-        entries,
-      );
+      const list = this.picked?.get(rows) ?? rows.naturalOrder;
+      engine.call("adjoint", 0, list.length, source, list.byteOffset, laid.address, near.address, entries);
       rows.unlay(laid, [x]);
     }
     return x;

@@ -77,6 +77,11 @@ export class Space {
     return new Operator(this.packed.get(matrix)?.find(Boolean) ?? this.rows(matrix));
   }
 
+  /** The same memory and matrices, for vectors of another length. */
+  resized(unknowns: number): Space {
+    return Object.assign(Object.create(this), { unknowns, temporaries: new Map() });
+  }
+
   dispose(): void {
     for (const engine of this.engines.splice(0).reverse()) engine.dispose();
     this.packed.clear();

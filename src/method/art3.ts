@@ -41,7 +41,7 @@ function prepare({ order = "cyclic" }: MethodOptions, context: MethodContext): S
       if (context.clip === "row") constraints.clip(point.x);
       for (const { member, route } of runs(k)[0]) {
         if (route) workOff(point, member, route);
-        else point.met += visitSet(point.x, member, context);
+        else point.met += visitSet(point.x, member, context).met;
       }
       constraints.clip(point.x);
     }

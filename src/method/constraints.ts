@@ -1,11 +1,11 @@
-import { fillChecked, type Placed, Slabs } from "../engine/slabs.js";
+import { type Placed, Slabs } from "../engine/slabs.js";
 import type { Space } from "../engine/space.js";
 import { Sweeper } from "../engine/sweeper.js";
 import type { Bounds, Gap, Vector } from "../engine/vector.js";
-import type { Box } from "../problem/box.js";
 import type { Interval, LinearConstraint } from "../problem/linear.js";
+import { bindBox, boxSet } from "../sets/box.js";
 import { defineSet } from "../sets/index.js";
-import type { BoundSet } from "../sets/types.js";
+import { type BoundSet, violationOf } from "../sets/types.js";
 import { isLinear, type Problem } from "./problem.js";
 
 /** Rows of one linear constraint: all of them, unless the matrix had to be split over memories. */
@@ -26,15 +26,6 @@ export interface SetMember {
 }
 
 export type Member = RowsMember | SetMember;
-
-function bindBox({ min, max }: Box, space: Space): Bounds {
-  if (typeof min === "number" && typeof max === "number") {
-    const [low, high] = fillChecked(space.vector(2), [min, max], "the box").array;
-    return { min: low, max: high };
-  }
-  const [lower, upper] = [fillChecked(space.vector(), min, "min"), fillChecked(space.vector(), max, "max")];
-  return { min: -Infinity, max: Infinity, lower, upper };
-}
 
 /** A problem's constraints, ready to run. */
 export class Constraints {
@@ -73,7 +64,7 @@ export class Constraints {
       }
     }
     this.members = [...this.rows, ...this.sets].sort((a, b) => a.first - b.first || a.count - b.count);
-    const set = box && { project: (x: Vector) => void x.clip(box), convex: true, nonexpansive: true };
+    const set = box && boxSet(box);
     this.boxMember = set && { first: this.count, count: 1, set };
   }
 
@@ -98,14 +89,8 @@ export class Constraints {
     };
     for (const { slabs } of this.rows) slabs.residuals(points).forEach(add);
     for (const { set } of this.boxMember ? [...this.sets, this.boxMember] : this.sets) {
-      for (const [point, { x }] of points.entries()) add(set.violation?.(x) ?? this.stepTo(set, x), point);
+      for (const [point, { x }] of points.entries()) add(violationOf(set, x, this.space), point);
     }
     return totals;
-  }
-
-  private stepTo(set: BoundSet, x: Vector): Gap {
-    const projected = this.space.temporary("projection").copy(x);
-    set.project(projected);
-    return projected.gap(x);
   }
 }

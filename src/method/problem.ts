@@ -2,7 +2,7 @@
 
 import { defineObjective, type Objective } from "../objectives/index.js";
 import type { Box } from "../problem/box.js";
-import { checkLength, expectOption, type Values } from "../problem/checks.js";
+import { checkLength, expectOption, lengthOf, type Values } from "../problem/checks.js";
 import { describe, FejerError } from "../problem/errors.js";
 import type { LinearConstraint } from "../problem/linear.js";
 import { shapeOf } from "../problem/matrix.js";
@@ -27,8 +27,6 @@ const hasKind = (constraint: unknown, kind: string): boolean =>
 export const isLinear = (constraint: Constraint): constraint is LinearConstraint =>
   hasKind(constraint, "linear") && "matrix" in constraint;
 const isBox = (constraint: Constraint): constraint is Box => hasKind(constraint, "box");
-const lengthOf = (values: Values | undefined): number | undefined =>
-  typeof values === "object" ? values?.length : undefined;
 
 function unknownsOf(constraint: Constraint, place: string): number | undefined {
   if (isLinear(constraint)) return shapeOf(constraint.matrix)[1];

@@ -16,13 +16,17 @@ export interface Walker extends Placed {
 
 export type ActionOf = (member: RowsMember) => RowAction;
 
-/** Projects x on a set, and returns the squared length of that step. */
-export function visitSet(x: Vector, { set }: SetMember, { constraints, clip }: MethodContext): number {
+/** Projects x on a set. Returns that visit's share of a walker's sums. */
+export function visitSet(
+  x: Vector,
+  { set }: SetMember,
+  { constraints, clip }: MethodContext,
+): Pick<Walker, "met" | "progress"> {
   const before = constraints.space.temporary("before a set").copy(x);
-  set.project(x);
+  const met = set.project(x);
   const { squared } = x.gap(before);
   if (clip === "row") constraints.clip(x);
-  return squared;
+  return { met: met ?? squared, progress: set.convex ? squared : 0 };
 }
 
 /** Takes each walker along its string. They go in step, so that their sweeps can share lanes and threads. */
@@ -34,9 +38,9 @@ export function walk(walkers: readonly Walker[], actionOf: ActionOf, context: Me
       const next = walker.legs[leg];
       if (!next) continue;
       if (!next.route) {
-        const squared = visitSet(walker.x, next.member, context);
-        walker.met += squared;
-        if (next.member.set.convex) walker.progress += squared;
+        const { met, progress } = visitSet(walker.x, next.member, context);
+        walker.met += met;
+        walker.progress += progress;
         continue;
       }
       const list = sweeps.get(next.member) ?? [];

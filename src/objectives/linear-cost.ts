@@ -1,7 +1,8 @@
 import { fillChecked } from "../engine/slabs.js";
+import type { Vector } from "../engine/vector.js";
 import { checkList, checkValues } from "../problem/checks.js";
 import type { Numbers } from "../problem/matrix-types.js";
-import type { ObjectiveDefinition } from "./types.js";
+import type { BoundObjective, ObjectiveDefinition } from "./types.js";
 
 export interface LinearCost {
   readonly kind: "linear";
@@ -15,18 +16,20 @@ export function linearCost(cost: Numbers): LinearCost {
   return Object.freeze({ kind: "linear", cost });
 }
 
+export function fromCost(cost: Vector): BoundObjective {
+  const norm = cost.norm();
+  return {
+    value: (x) => cost.dot(x),
+    subgradient(_, s) {
+      s.copy(cost);
+      return norm;
+    },
+    convex: true,
+    linear: true,
+  };
+}
+
 export const linearCostDefinition: ObjectiveDefinition<LinearCost> = {
   unknowns: ({ cost }) => cost.length,
-  bind(objective, space) {
-    const cost = fillChecked(space.vector(), objective.cost, "cost");
-    const norm = cost.norm();
-    return {
-      value: (x) => cost.dot(x),
-      subgradient(_, s) {
-        s.copy(cost);
-        return norm;
-      },
-      convex: true,
-    };
-  },
+  bind: ({ cost }, space) => fromCost(fillChecked(space.vector(), cost, "cost")),
 };

@@ -1,5 +1,6 @@
 import type { Space } from "../engine/space.js";
 import type { Vector } from "../engine/vector.js";
+import { FejerError } from "../problem/errors.js";
 
 /** An objective φ, ready to run in one space. */
 export interface BoundObjective {
@@ -7,6 +8,8 @@ export interface BoundObjective {
   /** s ← a subgradient at x. Returns ‖s‖. */
   subgradient(x: Vector, s: Vector): number;
   convex: boolean;
+  /** Whether φ(x) = ⟨c, x⟩ for some c. */
+  linear?: boolean;
 }
 
 /** One kind of objective. An objective itself is plain data, `{ kind, … }`, checked by the function that makes it. */
@@ -23,4 +26,13 @@ export function fromKernel(space: Space, run: (x: Vector, s: Vector) => Float64A
     subgradient: (x, s) => Math.sqrt(run(x, s)[1]),
     convex: true,
   };
+}
+
+/** `meanDose({ matrix })` would otherwise quietly be about x itself. */
+export function checkNoOptions(given: readonly unknown[], owner: string): void {
+  if (given[0] === undefined) return;
+  throw new FejerError(
+    "unknown-option",
+    `${owner} takes no options. For a matrix or indices, use appliedTo.`,
+  );
 }

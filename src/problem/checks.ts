@@ -9,6 +9,9 @@ export type Values = number | Numbers;
 export const valueAt = (values: Values, index: number): number =>
   typeof values === "number" ? values : values[index];
 
+export const lengthOf = (values: Values | undefined): number | undefined =>
+  typeof values === "object" ? values?.length : undefined;
+
 export function isList(value: unknown): value is Numbers {
   return Array.isArray(value) || (ArrayBuffer.isView(value) && "length" in value);
 }
@@ -96,3 +99,15 @@ export function expectOption(
 
 export const isCount = (value: unknown, least = 1): value is number =>
   Number.isSafeInteger(value) && (value as number) >= least;
+
+/** Refuses anything but a finite number from `least` to `most`. */
+export function checkNumber(value: unknown, name: string, least = -Infinity, most = Infinity): void {
+  const span = most < Infinity ? `to ${most}` : "up";
+  const isValid = Number.isFinite(value) && (value as number) >= least && (value as number) <= most;
+  expectOption(
+    isValid,
+    name,
+    least > -Infinity ? `a number from ${least} ${span}` : "a finite number",
+    value,
+  );
+}

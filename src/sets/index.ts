@@ -1,15 +1,41 @@
+import type { Applied } from "../problem/applied.js";
+import type { Box } from "../problem/box.js";
+import { describe, FejerError } from "../problem/errors.js";
+import { type Affine, affineDefinition } from "./affine.js";
+import { appliedSet } from "./applied.js";
+import { type Ball, ballDefinition } from "./ball.js";
+import { boxDefinition } from "./box.js";
 import { type CustomSet, customSet } from "./custom.js";
+import { type DoseVolume, doseVolumeDefinition } from "./dose-volume.js";
+import { type HalfSpace, halfSpaceDefinition } from "./half-space.js";
+import { type LevelSet, levelSetDefinition } from "./level-set.js";
 import type { SetDefinition } from "./types.js";
 
 /** Any constraint but rows and the box. */
-export type OtherSet = CustomSet;
+export type OtherSet =
+  Affine | Applied<OtherSet | Box> | Ball | CustomSet | DoseVolume | HalfSpace | LevelSet;
 
-const definitions: Record<string, SetDefinition<never>> = {};
+export const setDefinitions: Record<string, SetDefinition<never>> = {
+  affine: affineDefinition,
+  ball: ballDefinition,
+  box: boxDefinition,
+  "dose-volume": doseVolumeDefinition,
+  "half-space": halfSpaceDefinition,
+  "level-set": levelSetDefinition,
+};
+
+function defineApplied({ inner }: Applied<unknown>): SetDefinition<never> {
+  const definition = defineSet(inner);
+  if (definition) return appliedSet(definition);
+  const { kind } = inner as { kind?: string };
+  const remedy = "Use a set such as box, ball or affine, or the levelSet of an objective.";
+  throw new FejerError("invalid-option", `a constraint cannot apply ${describe(kind ?? inner)}. ${remedy}`);
+}
 
 /** How to run a set; undefined if the value is none. */
 export function defineSet(set: unknown): SetDefinition<OtherSet> | undefined {
   const { kind = "", project } = (set ?? {}) as { kind?: string; project?: unknown };
-  const definition =
-    typeof project === "function" ? customSet : Object.hasOwn(definitions, kind) && definitions[kind];
-  return (definition || undefined) as SetDefinition<OtherSet> | undefined;
+  if (typeof project === "function") return customSet;
+  if (kind === "applied") return defineApplied(set as Applied<unknown>);
+  return Object.hasOwn(setDefinitions, kind) ? setDefinitions[kind] : undefined;
 }

@@ -3,8 +3,8 @@ import type { Gap, Vector } from "../engine/vector.js";
 
 /** A set, ready to run in one space. */
 export interface BoundSet {
-  /** x ← its projection on the set. */
-  project(x: Vector): void;
+  /** x ← its projection on the set, or a step towards it. Returns the squared violation it met, if not the squared step. */
+  project(x: Vector): number | undefined;
   /** How far x is from the set. Without this, the length of the projection's step is taken. */
   violation?(x: Vector): Gap;
   convex: boolean;
@@ -17,4 +17,12 @@ export interface SetDefinition<T> {
   /** The number of unknowns, if the set fixes it. */
   unknowns?(set: T): number | undefined;
   bind(set: T, space: Space): BoundSet;
+}
+
+/** How far x is from a set, by the set's own measure or else by the length of its projection's step. */
+export function violationOf(set: BoundSet, x: Vector, space: Space): Gap {
+  if (set.violation) return set.violation(x);
+  const projected = space.temporary("projection").copy(x);
+  set.project(projected);
+  return projected.gap(x);
 }

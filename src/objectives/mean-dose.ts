@@ -1,0 +1,16 @@
+import { fromCost } from "./linear-cost.js";
+import { checkNoOptions, type ObjectiveDefinition } from "./types.js";
+
+export interface MeanDose {
+  readonly kind: "mean-dose";
+}
+
+/** φ(d) = the mean of the d_i. Apply it to a dose matrix with `appliedTo`. */
+export function meanDose(...options: never[]): MeanDose {
+  checkNoOptions(options, "meanDose");
+  return Object.freeze({ kind: "mean-dose" });
+}
+
+export const meanDoseDefinition: ObjectiveDefinition<MeanDose> = {
+  bind: (_, space) => fromCost(space.vector().set(1 / space.unknowns)),
+};

@@ -1,0 +1,37 @@
+import { fillChecked } from "../engine/slabs.js";
+import { checkKeys, checkNumber, checkValues, lengthOf, type Values } from "../problem/checks.js";
+import type { SetDefinition } from "./types.js";
+
+export interface BallOptions {
+  /** Default 0. */
+  center?: Values;
+  radius: number;
+}
+
+export interface Ball extends Readonly<Required<BallOptions>> {
+  readonly kind: "ball";
+}
+
+/** ‖x − center‖ ≤ radius */
+export function ball(options: BallOptions): Ball {
+  checkKeys(options, ["center", "radius"], "ball");
+  const { center = 0, radius } = options;
+  checkValues(center, "center");
+  checkNumber(radius, "the radius of ball", 0);
+  return Object.freeze({ kind: "ball", center, radius });
+}
+
+export const ballDefinition: SetDefinition<Ball> = {
+  unknowns: ({ center }) => lengthOf(center),
+  bind(set, space) {
+    const center = fillChecked(space.vector(), set.center, "center");
+    return {
+      project(x) {
+        const share = set.radius / x.distance(center);
+        if (share < 1) x.combine(share, x, 1 - share, center);
+      },
+      convex: true,
+      nonexpansive: true,
+    };
+  },
+};
