@@ -41,7 +41,7 @@ function tableOption(name: string, { value, help, choices, fallback, group }: Op
   const option = new Option(value ? `${flagOf(name)} <${value}>` : flagOf(name), text).helpGroup(
     HEADINGS[group],
   );
-  if (name === "strings") return option.argParser((given: string) => parseNumber(given) ?? given);
+  if (value?.includes("|")) return option.argParser((given: string) => parseNumber(given) ?? given);
   return value && !choices ? option.argParser(parseNumberFlag) : option;
 }
 

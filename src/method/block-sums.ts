@@ -1,7 +1,7 @@
 // Products with a block of constraints, whichever matrices, memories and other sets it spans. Another set
 // counts as the rows of the identity, with ρ = P(x) − x and one weight for them all.
 
-import { Accumulator } from "../engine/accumulator.js";
+import { Accumulator, type RowLimits } from "../engine/accumulator.js";
 import type { Route } from "../engine/route.js";
 import type { Placed } from "../engine/slabs.js";
 import type { Space } from "../engine/space.js";
@@ -100,11 +100,11 @@ export class BlockSums {
     return pulls;
   }
 
-  /** out ← Aᵀ M A v */
-  normal(block: Block, v: Vector, out: Vector): Vector {
+  /** out ← Aᵀ M A v. `limits`, one pair for each part of the block, are 0 but on rows to leave out. */
+  normal(block: Block, v: Vector, out: Vector, limits?: RowLimits): Vector {
     out.combine(block.sets.length * block.factor * block.setWeight, v, 0, v);
-    for (const { rows, route } of block.parts) {
-      rows.add(rows.slabs.rows.lay([v], 0), [rows.homogeneous], route, -block.factor);
+    for (const [i, { rows, route }] of block.parts.entries()) {
+      rows.add(rows.slabs.rows.lay([v], 0), [limits?.[i] ?? rows.homogeneous], route, -block.factor);
       rows.take([out], this.spare);
     }
     return out;

@@ -1,5 +1,6 @@
 import { checkKeys } from "../problem/checks.js";
 import { art3Definition } from "./art3.js";
+import { cglsDefinition } from "./cgls.js";
 import { cav, cimmino, drop, landweber, sart, sirt } from "./simultaneous.js";
 import { armDefinition, carpDefinition, dsapDefinition, kaczmarzDefinition } from "./string-averaging.js";
 import type { MethodDefinition, MethodOptions } from "./types.js";
@@ -16,6 +17,7 @@ export const methods = {
   sart,
   arm: armDefinition,
   "art3+": art3Definition,
+  cgls: cglsDefinition,
 } satisfies Record<string, MethodDefinition>;
 
 export type MethodName = "auto" | keyof typeof methods;

@@ -44,6 +44,8 @@ export interface Stepper {
   settings: MethodOptions;
   /** Whether an iteration may leave rows out, so that one with no move proves nothing. */
   skipsRows?: boolean;
+  /** Whether the point has the least residual there is, as far as this tolerance can tell. */
+  isLeastSquares?(point: Point, tolerance: number): boolean;
   /** Why an iteration may move away from a feasible point, in the Euclidean norm; undefined if it never does. */
   whyNotMonotone?: string;
   /** Why an iteration may move two points apart, in the Euclidean norm; undefined if it never does. */
@@ -57,6 +59,8 @@ export interface MethodDefinition {
   clips: readonly MethodContext["clip"][];
   /** Whether it can serve several problems in the SIMD lanes. */
   lanes: boolean;
+  /** Whether it is meant for ill-conditioned systems, and so by default gets many iterations where they are cheap. */
+  isPatient?: boolean;
   whyNotSuperiorizable?: string;
   prepare(options: MethodOptions, context: MethodContext): Stepper;
 }

@@ -2,6 +2,9 @@
 
 import { nextTurn } from "../engine/platform.js";
 import { FejerError } from "../problem/errors.js";
+import { isAtNoise } from "./noise.js";
+import { optionsIn } from "./options.js";
+import { pick } from "./resolve.js";
 import { entryOf, progressOf } from "./result.js";
 import type { Run } from "./run.js";
 import type { Session } from "./session.js";
@@ -27,12 +30,13 @@ export function checkOpen(session: Session): void {
 export function advance(
   session: Session,
   runs: readonly Run[],
-  { tolerance = 0, rules = [], onIteration }: Course,
+  { tolerance = 0, noise, rules = [], onIteration }: Course,
 ): void {
   session.iterate(runs);
   for (const run of runs) {
     for (const rule of rules) run.status ??= rule(run, session, tolerance);
     if (tolerance > 0) for (const rule of toleranceRules) run.status ??= rule(run, session, tolerance);
+    if (noise !== undefined && !run.status && isAtNoise(run, session, noise)) run.status = "noise-level";
     if (!run.isDueInHistory && !onIteration) continue;
     const entry = entryOf(run, session);
     if (run.isDueInHistory) run.record(entry);
@@ -71,13 +75,14 @@ export async function drive(session: Session, course: Course): Promise<void> {
   session.measure(session.runs);
   for (const run of session.runs) {
     const isWithin = tolerance > 0 && run.residual <= tolerance * run.residualScale;
-    const mayHaveConverged = ["iteration-limit", "time-limit", "stalled"].includes(run.status ?? "");
+    const mayHaveConverged = ["iteration-limit", "time-limit", "stalled", "least-squares"].includes(
+      run.status ?? "",
+    );
     if (isWithin && mayHaveConverged && hasSettled(run, session, tolerance)) run.status = "converged";
   }
 }
 
 /** The session's own stopping settings, and the caller's hooks. */
 export function courseOf({ settings }: Session, { signal, onIteration }: RunOptions): Course {
-  const { iterations, tolerance, timeLimit } = settings;
-  return { iterations, tolerance, timeLimit, signal, onIteration };
+  return { ...pick(settings, optionsIn("stopping")), signal, onIteration };
 }

@@ -113,6 +113,11 @@ export const optionTable = {
     ...nonnegative("T"),
     help: "relative residual to stop at; 0 never stops early",
   },
+  noise: {
+    group: "stopping",
+    ...orElse(positive("NORM|auto"), '"auto"', (given) => given === "auto"),
+    help: "stop when the residual is down to noise of this norm; auto: when it looks most like white noise",
+  },
   timeLimit: { group: "stopping", ...positive("S"), help: "most seconds" },
 
   precision: { group: "engine", ...choice("P", ["f32", "f64"]), help: "number type" },

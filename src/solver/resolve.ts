@@ -43,6 +43,10 @@ const ALL_KEYS = [
 const THREADED_ENTRIES = 1e6;
 const DEFAULT_ITERATIONS = 1000;
 
+/** As many iterations as take some seconds, each with a fixed cost of its own. */
+export const patientIterations = ({ entries, unknowns }: Problem): number =>
+  Math.max(5 * DEFAULT_ITERATIONS, Number((3e9 / (entries + 4 * unknowns + 5000)).toPrecision(1)));
+
 /** The options among `keys` that are set. */
 export const pick = <T extends object>(options: T, keys: readonly string[]): Partial<T> =>
   Object.fromEntries(
@@ -138,7 +142,11 @@ export function resolve(given: SolveOptions, problems: number, owner: string): R
   const foreign = METHOD_KEYS.filter((key) => !(method.options as readonly string[]).includes(key));
   for (const key of ["extrapolate", "lineSearch"] as const)
     if (methodOptions[key] === false) delete methodOptions[key];
-  refuseUnused(methodOptions, foreign, `on method ${name}, which takes ${method.options.join(", ")}`);
+  refuseUnused(
+    methodOptions,
+    foreign,
+    `on method ${name}, which takes ${method.options.join(", ") || "no options"}`,
+  );
   if (problem.objective && method.whyNotSuperiorizable) {
     throw new FejerError(
       "invalid-option",
@@ -152,12 +160,15 @@ export function resolve(given: SolveOptions, problems: number, owner: string): R
 
   const { precision = "f64", timeLimit } = options;
   const { threads, note } = threadsFor((problem.entries + problem.unknowns) * problems, options.threads);
+  const iterations = method.isPatient ? patientIterations(problem) : DEFAULT_ITERATIONS;
+  if (problem.linear.length === 0) refuseUnused(options, ["noise"], "without a linear constraint");
   const settings = {
     method: name,
     clip,
     ...resolveSteps(options),
-    iterations: options.iterations ?? (timeLimit === undefined ? DEFAULT_ITERATIONS : undefined),
+    iterations: options.iterations ?? (timeLimit === undefined ? iterations : undefined),
     tolerance: options.tolerance ?? (precision === "f32" ? 1e-5 : 1e-6),
+    noise: options.noise,
     timeLimit,
     precision,
     threads,

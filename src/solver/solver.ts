@@ -4,6 +4,7 @@ import type { RealArray } from "../engine/engine.js";
 import { checkKeys, expectOption, isCount } from "../problem/checks.js";
 import { FejerError } from "../problem/errors.js";
 import { advance, checkOpen, courseOf, drive } from "./drive.js";
+import { optionsIn } from "./options.js";
 import { checkOptionValues, pick, RUN_KEYS } from "./resolve.js";
 import { entryOf, progressOf, resultOf } from "./result.js";
 import { Session } from "./session.js";
@@ -62,7 +63,7 @@ class PackedSolver implements Solver {
     checkOptionValues(options);
     const [run] = session.runs;
     const course = { ...courseOf(session, this.hooks), ...pick(options, RUN_KEYS) };
-    const { iterations, tolerance, timeLimit } = course;
+    const { iterations } = course;
     session.startedAt = performance.now();
     run.status = undefined;
     this.isRunning = true;
@@ -77,7 +78,7 @@ class PackedSolver implements Solver {
     const result = resultOf(run, session);
     return {
       ...result,
-      settings: { ...result.settings, ...pick({ iterations, tolerance, timeLimit }, RUN_KEYS) },
+      settings: { ...result.settings, ...pick(course, optionsIn("stopping")) },
     };
   }
 

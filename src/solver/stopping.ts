@@ -33,6 +33,11 @@ const converged: StopRule = (run, session, tolerance) => {
   return run.residual <= goal ? "converged" : undefined;
 };
 
+const leastSquares: StopRule = (run, session, tolerance) =>
+  session.stepper.isLeastSquares?.(run.point, tolerance) && hasSettled(run, session, tolerance)
+    ? "least-squares"
+    : undefined;
+
 /** The point stands still, or for a long while it has gone in circles and the residual has set no new low. */
 const stalled: StopRule = (run, session) => {
   const { point, moved, iterations, residual } = run;
@@ -54,4 +59,4 @@ const stalled: StopRule = (run, session) => {
 };
 
 /** Rules that a tolerance of 0 switches off. */
-export const toleranceRules: readonly StopRule[] = [converged, stalled];
+export const toleranceRules: readonly StopRule[] = [converged, leastSquares, stalled];

@@ -34,6 +34,8 @@ export interface RunOptions {
   iterations?: number;
   /** On `relativeResidual`. 0 never stops early. */
   tolerance?: number;
+  /** Stops when the residual is down to noise of this norm; with "auto", when it looks most like white noise. */
+  noise?: number | "auto";
   /** Seconds. */
   timeLimit?: number;
   signal?: AbortSignal;
@@ -60,7 +62,8 @@ export interface Start extends Limits {
   x0?: Values;
 }
 
-export type Status = "converged" | "iteration-limit" | "time-limit" | "stalled" | "aborted";
+export type Status =
+  "converged" | "iteration-limit" | "time-limit" | "stalled" | "noise-level" | "least-squares" | "aborted";
 
 /** The state after one iteration. */
 export interface HistoryEntry {
