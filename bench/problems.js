@@ -1,19 +1,29 @@
 // The problems that the benchmark times. Matrices are typed-array CSR in f64, as plain JavaScript would hold them.
 import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
 import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
+import * as ct from "../dist/ct.js";
 import { evenAngles, parallelBeam, project, sheppLogan } from "../dist/ct.js";
 
-/** Calls visit(column, weight) for each pixel of one ray of Joseph's projector. */
-function traceRay({ angles, detectors, size, center }, row, visit) {
+/** The line x·nx + y·ny = offset of one ray, in image pixels. */
+function lineOf({ angles, detectors, center, pixel, detectorPixel, sourceOrigin, sourceDetector }, row) {
   const degrees = angles[Math.floor(row / detectors)];
   const exact = (value) => (degrees % 90 === 0 ? Math.round(value) : value);
   const [cos, sin] = [Math.cos, Math.sin].map((f) => exact(f((degrees * Math.PI) / 180)));
-  const offset = (row % detectors) - center;
+  const position = ((row % detectors) - center) * detectorPixel;
+  if (!sourceDetector) return [cos, sin, position / pixel];
+  const tangent = position / sourceDetector;
+  return [cos + tangent * sin, sin - tangent * cos, (tangent * sourceOrigin) / pixel];
+}
+
+/** Calls visit(column, weight) for each pixel of one ray of Joseph's projector. */
+function traceRay(scan, row, visit) {
+  const { size, pixel } = scan;
+  const [nx, ny, offset] = lineOf(scan, row);
   const middle = (size - 1) / 2;
-  const isSteep = Math.abs(cos) >= Math.abs(sin);
-  const slope = isSteep ? sin / cos : cos / sin;
-  const start = middle + (isSteep ? offset / cos : -offset / sin) - slope * middle;
-  const length = Math.hypot(1, slope);
+  const isSteep = Math.abs(nx) >= Math.abs(ny);
+  const slope = isSteep ? ny / nx : nx / ny;
+  const start = middle + (isSteep ? offset / nx : -offset / ny) - slope * middle;
+  const length = pixel * Math.hypot(1, slope);
   for (let k = 0; k < size; k++) {
     const position = start + slope * k;
     for (let j = Math.max(0, Math.floor(position)); j < Math.min(size, position + 1); j++) {
@@ -47,15 +57,46 @@ function compress([rows, columns], capacity, listRow) {
     }
     indptr[row + 1] = end;
   }
-  return { format: "csr", shape: [rows, columns], indptr, indices: indices.subarray(0, end), data: data.subarray(0, end) };
+  return {
+    format: "csr",
+    shape: [rows, columns],
+    indptr,
+    indices: indices.subarray(0, end),
+    data: data.subarray(0, end),
+  };
 }
 
-export const storedMatrixOf = (scan) => compress(scan.shape, countNonzeros(scan), (row, add) => traceRay(scan, row, add));
+export const storedMatrixOf = (scan) =>
+  compress(scan.shape, countNonzeros(scan), (row, add) => traceRay(scan, row, add));
 
-/** A head phantom, seen by a detector as wide as the image's diagonal. */
-export async function scanProblem(size, views) {
-  const scan = parallelBeam({ angles: evenAngles(views), detectors: Math.round(size * Math.SQRT2), size });
+/** A head phantom, seen by a detector as wide as the image's diagonal. A fan's source is three widths away. */
+export async function scanProblem(size, views, beam = "parallel") {
+  const shape = { detectors: Math.round(size * Math.SQRT2), size };
+  const scan =
+    beam === "fan"
+      ? ct.fanBeam({
+          ...shape,
+          angles: evenAngles(views, 0, 360),
+          sourceOrigin: 3 * size,
+          sourceDetector: 5 * size,
+        })
+      : parallelBeam({ ...shape, angles: evenAngles(views) });
   return { scan, b: await project(scan, sheppLogan(size)) };
+}
+
+let standard;
+
+/** 512², 180 parallel views and 724 detectors, with its stored matrix. */
+export async function standardProblem() {
+  standard ??= await scanProblem(512, 180);
+  standard.matrix ??= storedMatrixOf(standard.scan);
+  return standard;
+}
+
+/** fejer skips the update of a row that is met exactly, as rays through air are. With noise, none is. */
+export function withNoise(problem) {
+  const random = seeded();
+  return { ...problem, b: problem.b.map((value) => value + 0.01 * (random() - 0.25)) };
 }
 
 function seeded() {
@@ -88,7 +129,8 @@ export function denseProblem(rows, columns) {
 export function gridProblem(side) {
   const listRow = (row, add) => {
     add(row, 4);
-    for (const other of [row - side, row - 1, row + 1, row + side]) if (other >= 0 && other < side * side) add(other, -1);
+    for (const other of [row - side, row - 1, row + 1, row + side])
+      if (other >= 0 && other < side * side) add(other, -1);
   };
   return withSolution(compress([side * side, side * side], 5 * side * side, listRow), seeded());
 }

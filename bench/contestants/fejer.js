@@ -1,0 +1,62 @@
+// fejer through its public interface, on defaults: clipping after each row and stopping checks included.
+import { box, createSolver, linear, solveBatch } from "../../dist/index.js";
+import { expectClose } from "../checks.js";
+import { timed } from "../race.js";
+
+const TEXTBOOK = { method: "kaczmarz", order: "cyclic", iterations: 1 };
+
+/** From one iteration's end to another's, so that set-up and the final exact residual are left out. */
+function msPerIteration({ history }) {
+  const [first, last] = [history[0], history.at(-1)];
+  return (1000 * (last.seconds - first.seconds)) / (last.iteration - first.iteration);
+}
+
+/** `problem` has b, and `afterOneSweep` unless the check is to be left out. */
+export async function fejer(name, rows, { b, afterOneSweep }, { iterations = 5, ...options }) {
+  const equations = linear(rows, { equals: b });
+  const [solver, setUpMs] = await timed(() =>
+    createSolver({ constraints: [equations, box({ min: 0 })], ...options }),
+  );
+  return {
+    name,
+    details: { setUpMs },
+    async pass() {
+      solver.reset();
+      return msPerIteration(await solver.run({ iterations }));
+    },
+    async check() {
+      if (!afterOneSweep) return;
+      const { precision, threads } = options;
+      const [{ x }] = await solveBatch({ constraints: [equations], ...TEXTBOOK, precision, threads }, [{}]);
+      expectClose(name, x, afterOneSweep, precision);
+    },
+    close: () => solver.dispose(),
+  };
+}
+
+/** Time for each slice. Slice i is the problem's own, scaled by i + 1. */
+export function fejerSlices(name, rows, { b, afterOneSweep }, slices, options) {
+  const batch = Array.from({ length: slices }, (_, i) => ({ equals: b.map((value) => value * (i + 1)) }));
+  const equations = linear(rows, { equals: b });
+  return {
+    name,
+    async pass() {
+      const results = await solveBatch(
+        { constraints: [equations, box({ min: 0 })], iterations: 3, ...options },
+        batch,
+      );
+      return msPerIteration(results[0]) / slices;
+    },
+    async check() {
+      const results = await solveBatch({ constraints: [equations], ...TEXTBOOK, ...options }, batch);
+      for (const [i, { x }] of results.entries()) {
+        expectClose(
+          name,
+          x.map((value) => value / (i + 1)),
+          afterOneSweep,
+          options.precision,
+        );
+      }
+    },
+  };
+}

@@ -1,0 +1,30 @@
+// Matrix-free sweeps from 128² to 2048², in parallel and fan beam.
+import { execFileSync } from "node:child_process";
+import { fileURLToPath } from "node:url";
+import { fejer } from "../contestants/fejer.js";
+import { countNonzeros, scanProblem, withNoise } from "../problems.js";
+import { race } from "../race.js";
+
+const STANDARD = [512, 180];
+const QUICK = [STANDARD, [512, 180, "fan"], [128, 90]];
+const FULL = [...QUICK, [256, 180], [1024, 720], [2048, 1500]];
+
+/** In a process of its own, which makes the data and solves. */
+function peakMegabytes(size, views, beam) {
+  const script = fileURLToPath(new URL("../one-slice.js", import.meta.url));
+  return Number(execFileSync(process.execPath, [script, size, views, beam]));
+}
+
+export default async function sizes({ full, rounds }) {
+  const contestants = [];
+  for (const [size, views, beam = "parallel"] of full ? FULL : QUICK) {
+    const problem = withNoise(await scanProblem(size, views, beam));
+    const nonzeros = countNonzeros(problem.scan);
+    const options = { precision: "f32", threads: 1, iterations: size > 512 ? 2 : 6 };
+    const contestant = await fejer(`${size}², ${views} ${beam} views`, problem.scan, problem, options);
+    Object.assign(contestant.details, { nonzeros, peakMegabytes: peakMegabytes(size, views, beam) });
+    contestants.push({ ...contestant, pass: async () => ((await contestant.pass()) * 1e9) / nonzeros });
+  }
+  const title = "For each billion non-zeros: matrix-free, f32, one thread";
+  return [{ title, rows: await race(contestants, rounds) }];
+}
