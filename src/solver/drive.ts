@@ -2,6 +2,7 @@
 
 import { nextTurn } from "../engine/platform.js";
 import { FejerError } from "../problem/errors.js";
+import { type Keeper, keeperFor } from "./checkpoint/keeper.js";
 import { isAtNoise } from "./noise.js";
 import { optionsIn } from "./options.js";
 import { pick } from "./resolve.js";
@@ -9,7 +10,7 @@ import { entryOf, progressOf } from "./result.js";
 import type { Run } from "./run.js";
 import type { Session } from "./session.js";
 import { hasSettled, type StopRule, toleranceRules } from "./stopping.js";
-import type { RunOptions, Status } from "./types.js";
+import type { CheckpointOptions, RunOptions, Status } from "./types.js";
 
 /** The longest time between two turns of the event loop, unless one iteration takes longer. */
 const TURN_MS = 20;
@@ -19,6 +20,9 @@ export interface Course extends RunOptions {
   rules?: readonly StopRule[];
   /** Called after each iteration, when every run's state is whole. */
   afterIteration?: (session: Session) => void | Promise<void>;
+  keeper?: Keeper;
+  /** Where other processes take part: the limit that any of them has reached, given this one's. */
+  agree?: (limit: Status | undefined) => Status | undefined;
 }
 
 export function checkOpen(session: Session): void {
@@ -52,26 +56,32 @@ function limitReached(
 ): Status | undefined {
   if (iterations !== undefined && k >= iterations) return "iteration-limit";
   if (signal?.aborted) return "aborted";
-  return timeLimit !== undefined && session.seconds >= timeLimit ? "time-limit" : undefined;
+  const seconds = session.seconds - session.earlierSeconds;
+  return timeLimit !== undefined && seconds >= timeLimit ? "time-limit" : undefined;
 }
 
 /** `iterations` counts from the start of the runs. Afterwards every run has its status and exact violations. */
 export async function drive(session: Session, course: Course): Promise<void> {
-  const { tolerance = 0 } = course;
+  const { tolerance = 0, keeper, agree = (limit) => limit } = course;
+  keeper?.begin(session, tolerance);
   let lastTurn = performance.now();
   for (let runs = session.live; runs.length > 0; runs = session.live) {
-    const status = limitReached(session, runs[0].iterations, course);
+    // Resumed runs may have ended at different iterations. Those behind catch up first.
+    const k = runs.reduce((least, run) => Math.min(least, run.iterations), Infinity);
+    const status = agree(limitReached(session, k, course));
     if (status) {
       for (const run of runs) run.status = status;
       break;
     }
-    advance(session, runs, course);
+    advance(session, runs.filter((run) => run.iterations === k), course);
+    if (keeper) await keeper.afterIteration(session);
     if (course.afterIteration) await course.afterIteration(session);
     if (performance.now() - lastTurn < TURN_MS) continue;
     await nextTurn();
     checkOpen(session);
     lastTurn = performance.now();
   }
+  await keeper?.end(session);
   session.measure(session.runs);
   for (const run of session.runs) {
     const isWithin = tolerance > 0 && run.residual <= tolerance * run.residualScale;
@@ -83,6 +93,7 @@ export async function drive(session: Session, course: Course): Promise<void> {
 }
 
 /** The session's own stopping settings, and the caller's hooks. */
-export function courseOf({ settings }: Session, { signal, onIteration }: RunOptions): Course {
-  return { ...pick(settings, optionsIn("stopping")), signal, onIteration };
+export function courseOf({ settings }: Session, hooks: RunOptions & CheckpointOptions): Course {
+  const { signal, onIteration } = hooks;
+  return { ...pick(settings, optionsIn("stopping")), signal, onIteration, keeper: keeperFor(hooks) };
 }

@@ -7,6 +7,7 @@ import { assemble, type Problem } from "../method/problem.js";
 import type { MethodDefinition, MethodOptions } from "../method/types.js";
 import { checkKeys, expectOption } from "../problem/checks.js";
 import { FejerError } from "../problem/errors.js";
+import { CHECKPOINT_KEYS, checkCheckpointOptions } from "./checkpoint/keeper.js";
 import { type OptionDefinition, optionsIn, optionTable } from "./options.js";
 import type { Settings, SolveOptions, StepOptions } from "./types.js";
 
@@ -32,6 +33,7 @@ const ALL_KEYS = [
     ...RUN_KEYS,
     ...METHOD_KEYS,
     ...STEP_KEYS,
+    ...CHECKPOINT_KEYS,
     "constraints",
     "objective",
     "x0",
@@ -127,6 +129,7 @@ export function resolve(given: SolveOptions, problems: number, owner: string): R
   checkKeys(given, ALL_KEYS, owner);
   const options = flatten(given);
   checkOptionValues(options);
+  checkCheckpointOptions(options);
   const { worker = false } = options;
   expectOption(typeof worker === "boolean", "worker", "true or false", worker);
   if (worker)

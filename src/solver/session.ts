@@ -8,8 +8,9 @@ import { defineObjective } from "../objectives/index.js";
 import type { BoundObjective } from "../objectives/types.js";
 import { checkKeys, checkLength, checkValues, type Values } from "../problem/checks.js";
 import { FejerError } from "../problem/errors.js";
-import { checkLimits, type Interval } from "../problem/linear.js";
+import { checkLimits } from "../problem/linear.js";
 import { shapeOf } from "../problem/matrix.js";
+import type { CheckedStart, RowSums } from "./checkpoint/fingerprint.js";
 import { pick, type Resolved, resolve } from "./resolve.js";
 import { Run } from "./run.js";
 import { measureScales } from "./scales.js";
@@ -28,7 +29,11 @@ export class Session {
   readonly stepper: Stepper;
   readonly settings: Settings;
   readonly superiorization: Superiorization | undefined;
+  readonly rowSums: RowSums = new Map();
   runs: Run[] = [];
+  starts: readonly CheckedStart[] = [];
+  /** Time that the runs took before they were resumed. */
+  earlierSeconds = 0;
   /** False for a twin. */
   isPerturbed = false;
   isDisposed = false;
@@ -78,7 +83,7 @@ export class Session {
   }
 
   get seconds(): number {
-    return (performance.now() - this.startedAt) / 1000;
+    return this.earlierSeconds + (performance.now() - this.startedAt) / 1000;
   }
 
   get live(): Run[] {
@@ -89,6 +94,8 @@ export class Session {
   start(starts: readonly Start[], isPerturbed = true): void {
     const checked = starts.map((start) => this.checkStart(start));
     if (this.runs.length > 0) this.startedAt = performance.now();
+    this.starts = checked;
+    this.earlierSeconds = 0;
     this.isPerturbed = isPerturbed && this.superiorization !== undefined;
     this.runs = checked.map(({ x0, limits }, problem) => {
       this.points[problem] ??= new Point(this.space, problem);
@@ -192,7 +199,7 @@ export class Session {
     numbers.iterations = k + 1;
   }
 
-  private checkStart(start: Start): { x0: Values; limits?: Interval } {
+  private checkStart(start: Start): CheckedStart {
     checkKeys(start, ["x0", "equals", "lower", "upper"], "a start");
     const { x0 = this.x0 ?? 0, ...limits } = start;
     checkValues(x0, "x0");

@@ -3,6 +3,9 @@
 import type { RealArray } from "../engine/engine.js";
 import { checkKeys, expectOption, isCount } from "../problem/checks.js";
 import { FejerError } from "../problem/errors.js";
+import { encode } from "./checkpoint/format.js";
+import { keeperFor } from "./checkpoint/keeper.js";
+import { capture, fingerprintOf } from "./checkpoint/state.js";
 import { advance, checkOpen, courseOf, drive } from "./drive.js";
 import { optionsIn } from "./options.js";
 import { checkOptionValues, pick, RUN_KEYS } from "./resolve.js";
@@ -20,6 +23,8 @@ export interface Solver extends Disposable {
   run(options?: RunOptions): Promise<Result>;
   /** Starts afresh from `x0`, and with new limits for the first linear constraint if any are given. */
   reset(start?: Start): void;
+  /** The state as bytes, for the option `resume`. It may be called from `onIteration`. */
+  checkpoint(): Uint8Array;
   /** Frees the memory and the threads. Calling it again does nothing. */
   dispose(): void;
 }
@@ -37,8 +42,10 @@ class PackedSolver implements Solver {
   constructor(
     private readonly session: Session,
     private readonly hooks: RunOptions,
+    resume: Uint8Array | undefined,
   ) {
     session.start([{}]);
+    keeperFor({ resume })?.begin(session);
     forgotten.register(this, session);
   }
 
@@ -65,6 +72,7 @@ class PackedSolver implements Solver {
     const course = { ...courseOf(session, this.hooks), ...pick(options, RUN_KEYS) };
     const { iterations } = course;
     session.startedAt = performance.now();
+    session.earlierSeconds = 0;
     run.status = undefined;
     this.isRunning = true;
     try {
@@ -91,6 +99,12 @@ class PackedSolver implements Solver {
     this.limits = limits;
   }
 
+  checkpoint(): Uint8Array {
+    const { session } = this;
+    checkOpen(session);
+    return encode({ fingerprint: fingerprintOf(session), main: capture(session) });
+  }
+
   dispose(): void {
     this.session.dispose();
   }
@@ -109,7 +123,10 @@ class PackedSolver implements Solver {
 export async function createSolver(options: SolveOptions): Promise<Solver> {
   const session = await Session.open(options, "createSolver");
   try {
-    return new PackedSolver(session, { signal: options.signal, onIteration: options.onIteration });
+    const { signal, onIteration, onCheckpoint, resume } = options;
+    if (onCheckpoint)
+      throw new FejerError("invalid-option", "onCheckpoint has no effect on a solver. Call its checkpoint().");
+    return new PackedSolver(session, { signal, onIteration }, resume);
   } catch (error) {
     session.dispose();
     throw error;

@@ -42,7 +42,17 @@ export interface RunOptions {
   onIteration?: (progress: Progress) => void;
 }
 
-export interface SolveOptions extends MethodOptions, StepOptions, RunOptions {
+/** Saving a run's state as bytes, and going on from there. */
+export interface CheckpointOptions {
+  /** Gets the state after the first iteration, at intervals, and at the end. The run waits for a promise. */
+  onCheckpoint?: (checkpoint: Uint8Array) => unknown;
+  /** Seconds between checkpoints. Default: 60. */
+  checkpointInterval?: number;
+  /** A checkpoint of the same problem and settings. `iterations` counts from the first start. */
+  resume?: Uint8Array;
+}
+
+export interface SolveOptions extends MethodOptions, StepOptions, RunOptions, CheckpointOptions {
   constraints: readonly Constraint[];
   objective?: Objective;
   method?: MethodName | Method;
@@ -87,7 +97,7 @@ export interface Progress extends HistoryEntry {
 /** Every option as it was resolved. Passing these to `solve`, with the same problem and x0, repeats the run. */
 export type Settings = Omit<
   SolveOptions,
-  "constraints" | "objective" | "x0" | "method" | "signal" | "onIteration" | "worker"
+  "constraints" | "objective" | "x0" | "method" | keyof CheckpointOptions | "signal" | "onIteration" | "worker"
 > & {
   method: MethodName;
   precision: Precision;

@@ -1,0 +1,134 @@
+// What tells one problem, and one way of solving it, from another. The digests are part of the stored format.
+
+import type { Problem } from "../../method/problem.js";
+import { isList, type Values } from "../../problem/checks.js";
+import { describe, FejerError } from "../../problem/errors.js";
+import type { Interval } from "../../problem/linear.js";
+import { isRowList, shapeOf } from "../../problem/matrix.js";
+import type { Matrix, Numbers } from "../../problem/matrix-types.js";
+import { type ReadableMatrix, RowReader } from "../../problem/row-reader.js";
+import { optionTable } from "../options.js";
+import type { Settings } from "../types.js";
+import { crc32, viewOf } from "./crc32.js";
+
+export type Digests = Record<string, string | number | boolean | null>;
+
+export interface Fingerprint {
+  problem: Digests;
+  settings: Digests;
+}
+
+/** A run's start, with the defaults filled in. */
+export interface CheckedStart {
+  x0: Values;
+  limits?: Interval;
+}
+
+/** These settings decide when a run stops and what it reports, but no iterate. */
+const FREE_SETTINGS = ["iterations", "tolerance", "timeLimit", "threads", "history"];
+
+const PARTS: Record<string, string | undefined> = {
+  unknowns: "number of unknowns",
+  runs: "number of right-hand sides or slices",
+  matrix: "matrix or scan geometry",
+  limits: "right-hand side, limits or scan data",
+  sets: "box or list of sets",
+  x0: "starting point",
+};
+
+const ofText = (text: string, crc: number): number => crc32(viewOf(new TextEncoder().encode(text)), crc);
+
+function ofNumbers(list: Numbers, crc: number): number {
+  const doubles = list instanceof Float64Array ? list : Float64Array.from(list);
+  return crc32(viewOf(doubles), ofText(`#${list.length}`, crc));
+}
+
+/** The sum, modulo 2³², of the CRCs of some rows. Processes that share out the rows can add up their sums. */
+export function sumOfRows(matrix: ReadableMatrix, isCounted?: (row: number) => boolean): number {
+  const reader = new RowReader(matrix);
+  let [indices, values, sum] = [viewOf(reader.indices), viewOf(reader.values), 0];
+  for (let row = 0; row < reader.rows; row++) {
+    if (isCounted && !isCounted(row)) continue;
+    const count = reader.read(row);
+    if (indices.buffer !== reader.indices.buffer)
+      [indices, values] = [viewOf(reader.indices), viewOf(reader.values)];
+    sum = (sum + crc32(values, crc32(indices, row, 4 * count), 8 * count)) >>> 0;
+  }
+  return sum;
+}
+
+/** Sums that are known already: a solver may be asked for many checkpoints, and a rank lacks most rows. */
+export type RowSums = Map<Matrix, number>;
+
+/** By its entries, so that the form it is stored in does not count. */
+function ofMatrix(matrix: Matrix, crc: number, sums: RowSums = new Map()): number {
+  if (!isRowList(matrix) && matrix.format === "rays") return ofData(matrix, crc);
+  const sum = sums.get(matrix) ?? sumOfRows(matrix);
+  sums.set(matrix, sum);
+  return ofNumbers([...shapeOf(matrix), sum], crc);
+}
+
+/** Plain data by its content. Of the user's own code, nothing can be known but that it is there. */
+function ofData(value: unknown, crc: number): number {
+  if (typeof value === "function") return ofText("code", crc);
+  if (typeof value !== "object" || value === null) return ofText(`${value ?? null};`, crc);
+  if (isList(value)) {
+    if (typeof value[0] === "number") return ofNumbers(value, crc);
+    return Array.from<unknown>(value).reduce<number>(
+      (sum, item) => ofData(item, sum),
+      ofText(`[${value.length}`, crc),
+    );
+  }
+  if ("format" in value && "shape" in value && value.format !== "rays") return ofMatrix(value as Matrix, crc);
+  const fields = Object.entries(value).filter(([, field]) => field !== undefined);
+  const isPlain = Object.getPrototypeOf(value) === Object.prototype;
+  if (!isPlain || fields.some(([, field]) => typeof field === "function")) return ofText("code", crc);
+  fields.sort(([a], [b]) => (a < b ? -1 : 1));
+  return fields.reduce((sum, [key, field]) => ofData(field, ofText(`${key}:`, sum)), crc);
+}
+
+const hex = (crc: number): string => crc.toString(16).padStart(8, "0");
+const digest = (value: unknown): string => hex(ofData(value, 0));
+
+export function digestProblem(problem: Problem, starts: readonly CheckedStart[], sums: RowSums): Digests {
+  const { linear, members, box, objective, unknowns } = problem;
+  const matrix = hex(linear.reduce((crc, { matrix, weights }) => ofData(weights, ofMatrix(matrix, crc, sums)), 0));
+  const limitsOf = ({ limits }: CheckedStart): Values[][] =>
+    linear.map((own, i) => (i === 0 && limits) || own).map(({ lower, upper }) => [lower, upper]);
+  return {
+    unknowns,
+    runs: starts.length,
+    matrix,
+    limits: digest(starts.map(limitsOf)),
+    sets: digest([...members.map((member) => (linear.includes(member as never) ? "rows" : member)), box]),
+    objective: digest(objective),
+    x0: digest(starts.map(({ x0 }) => x0)),
+  };
+}
+
+/** An option that is unset, or a switch that is off, is null. */
+export function digestSettings(settings: Settings): Digests {
+  const names = new Set([...Object.keys(optionTable), "weights", "schedule", ...Object.keys(settings)]);
+  const digestOf = (value: unknown): Digests[string] => {
+    if (value === undefined || value === false) return null;
+    return Object(value) === value ? `#${digest(value)}` : (value as string | number | true);
+  };
+  const binding = [...names].filter((name) => !FREE_SETTINGS.includes(name));
+  return Object.fromEntries(binding.map((name) => [name, digestOf(settings[name as keyof Settings])]));
+}
+
+/** What the saved one does not mention was added by a later release, and cannot have changed. */
+export const firstChange = (saved: Digests, now: Digests): string | undefined =>
+  Object.keys(saved).find((name) => saved[name] !== (now[name] ?? null));
+
+export function checkFingerprint(saved: Fingerprint, now: Fingerprint, name: string): void {
+  const refuse = (reason: string): FejerError =>
+    new FejerError("invalid-checkpoint", `${name} ${reason}. Repeat the run as it was, or start afresh.`);
+  const part = firstChange(saved.problem, now.problem);
+  if (part) throw refuse(`belongs to another problem: the ${PARTS[part] ?? part} differs`);
+  const setting = firstChange(saved.settings, now.settings);
+  if (!setting) return;
+  const [was, is] = [saved, now].map(({ settings }) => describe(settings[setting] ?? null));
+  const change = `${was}${is}`.includes("#") ? "differs" : `was ${was}, and is now ${is}`;
+  throw refuse(`was made with other settings: ${setting} ${change.replaceAll("null", "unset")}`);
+}

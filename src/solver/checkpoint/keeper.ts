@@ -1,0 +1,95 @@
+import { describe, FejerError } from "../../problem/errors.js";
+import type { Session } from "../session.js";
+import type { CheckpointOptions, Status } from "../types.js";
+import { checkFingerprint } from "./fingerprint.js";
+import { encode } from "./format.js";
+import { type Checkpoint, capture, fingerprintOf, readCheckpoint, restore, type StackPlace } from "./state.js";
+
+export const CHECKPOINT_KEYS = ["resume", "onCheckpoint", "checkpointInterval"] as const;
+const DEFAULT_INTERVAL = 60;
+/** At the default interval, a slow disk still gets no more than this share of the time. */
+const SAVING_SHARE = 0.05;
+
+export interface KeeperOptions extends CheckpointOptions {
+  /** How messages call `resume`. */
+  name?: string;
+  stack?: StackPlace;
+}
+
+export function checkCheckpointOptions({ resume, onCheckpoint, checkpointInterval }: CheckpointOptions): void {
+  const refuse = (message: string): never => {
+    throw new FejerError("invalid-option", message);
+  };
+  if (resume !== undefined && !(resume instanceof Uint8Array))
+    refuse(`resume must be a checkpoint's bytes, as a Uint8Array, but is ${describe(resume)}`);
+  if (onCheckpoint !== undefined && typeof onCheckpoint !== "function")
+    refuse(`onCheckpoint must be a function, but is ${describe(onCheckpoint)}`);
+  if (checkpointInterval === undefined) return;
+  if (!(typeof checkpointInterval === "number" && checkpointInterval >= 0))
+    refuse(`checkpointInterval must be a number from 0 up, but is ${describe(checkpointInterval)}`);
+  if (!onCheckpoint) refuse("checkpointInterval has no effect without onCheckpoint. Give one, or leave it out.");
+}
+
+const roleOf = (session: Session): "main" | "twin" =>
+  session.objective && !session.isPerturbed ? "twin" : "main";
+
+/** Restores and saves the runs from one list of starts, and their twins if those follow. */
+export class Keeper {
+  private content: Checkpoint | undefined;
+  private tolerance = 0;
+  /** As the stopping rules left them, before any limit had its say. */
+  private statuses: (Status | undefined)[] = [];
+  private isSaved = true;
+  /** The save after the first iteration shows early that saving works. */
+  private dueAt = 0;
+
+  constructor(private readonly options: KeeperOptions) {}
+
+  /** Call it when the runs have been started. */
+  begin(session: Session, tolerance = 0): void {
+    this.tolerance = tolerance;
+    this.content ??= this.open(session);
+    const batch = this.content[roleOf(session)];
+    if (batch) restore(session, batch, tolerance);
+  }
+
+  async afterIteration(session: Session): Promise<void> {
+    this.statuses = session.runs.map((run) => run.status);
+    this.isSaved = false;
+    if (performance.now() >= this.dueAt && session.live.length > 0) await this.save(session);
+  }
+
+  /** Runs that did no iteration are not saved again. */
+  async end(session: Session): Promise<void> {
+    if (!this.isSaved) await this.save(session);
+    const [content, role] = [this.content as Checkpoint, roleOf(session)];
+    // The twins are about to use the same vectors.
+    if (role === "main" && content.main && session.objective) {
+      for (const { vectors } of content.main.runs)
+        for (const name of Object.keys(vectors)) vectors[name] = vectors[name].slice();
+    }
+  }
+
+  private open(session: Session): Checkpoint {
+    const { resume, name = "the checkpoint", stack } = this.options;
+    const fingerprint = fingerprintOf(session);
+    if (!resume) return { fingerprint, stack };
+    const saved = readCheckpoint(resume, name);
+    checkFingerprint(saved.fingerprint, fingerprint, name);
+    return { fingerprint, stack, main: saved.main, twin: saved.twin };
+  }
+
+  private async save(session: Session): Promise<void> {
+    const { onCheckpoint, checkpointInterval } = this.options;
+    if (!onCheckpoint) return;
+    const [content, startedAt] = [this.content as Checkpoint, performance.now()];
+    content[roleOf(session)] = capture(session, this.tolerance, this.statuses);
+    await onCheckpoint(encode(content));
+    this.isSaved = true;
+    const spared = Math.max(1000 * DEFAULT_INTERVAL, (performance.now() - startedAt) / SAVING_SHARE);
+    this.dueAt = performance.now() + (checkpointInterval === undefined ? spared : 1000 * checkpointInterval);
+  }
+}
+
+export const keeperFor = (options: KeeperOptions): Keeper | undefined =>
+  options.resume || options.onCheckpoint ? new Keeper(options) : undefined;
