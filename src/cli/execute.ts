@@ -1,8 +1,10 @@
+import type { KeeperOptions } from "../solver/checkpoint/keeper.js";
 import { compareAll } from "../solver/compare.js";
 import { courseOf } from "../solver/drive.js";
 import { Session } from "../solver/session.js";
 import { runAll, withSession } from "../solver/solve.js";
 import type { SolveOptions, Start } from "../solver/types.js";
+import { CheckpointFiles } from "./checkpoint.js";
 import type { SharedFlags } from "./flags.js";
 import type { Outcome } from "./summary.js";
 import { interrupted, progressLine } from "./terminal.js";
@@ -18,14 +20,17 @@ export function runStarts(
   starts: readonly Start[],
   flags: SharedFlags,
   label?: string,
+  { timeLimit, ...hooks }: KeeperOptions & { timeLimit?: number } = {},
 ): Promise<Outcome[]> {
-  const course = courseOf(session, { signal: interrupted(), onIteration: progressLine(label) });
+  const course = courseOf(session, { ...hooks, signal: interrupted(), onIteration: progressLine(label) });
+  course.timeLimit = timeLimit ?? course.timeLimit;
   return (flags.compare ? compareAll : runAll)(session, starts, course);
 }
 
-export function execute(options: SolveOptions, flags: SharedFlags): Promise<Outcome> {
-  return withSession(
-    openSession(options, flags),
-    async (session) => (await runStarts(session, [{}], flags))[0],
-  );
+export async function execute(options: SolveOptions, flags: SharedFlags): Promise<Outcome> {
+  const files = await CheckpointFiles.open(flags);
+  return withSession(openSession(options, flags), async (session) => {
+    await files?.tidy();
+    return (await runStarts(session, [{}], flags, "", await files?.hooks()))[0];
+  });
 }

@@ -8,11 +8,14 @@ import { box } from "../problem/box.js";
 import { type OptionDefinition, optionTable } from "../solver/options.js";
 import { pick } from "../solver/resolve.js";
 import type { SolveOptions } from "../solver/types.js";
+import type { CheckpointFlags } from "./checkpoint.js";
 import { loadJson, loadNumberOrVector } from "./files/input.js";
 import { objectiveFlags } from "./objectives.js";
 
 /** The library's options, but for those that are files on the command line. */
-export interface SharedFlags extends Omit<SolveOptions, "constraints" | "objective" | "x0" | "strings"> {
+export interface SharedFlags
+  extends Omit<SolveOptions, "constraints" | "objective" | "x0" | "strings" | "resume">,
+    CheckpointFlags {
   strings?: number | string;
   objective?: string;
   cost?: string;

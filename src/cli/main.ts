@@ -4,6 +4,7 @@ import { Command, CommanderError } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { FejerError } from "../problem/errors.js";
 import { optionTable } from "../solver/options.js";
+import { addCheckpointFlags } from "./checkpoint.js";
 import { demoCommand } from "./commands/demo.js";
 import { infoCommand } from "./commands/info.js";
 import { reconstructCommand } from "./commands/reconstruct.js";
@@ -47,7 +48,12 @@ Examples:
   fejer solve A.mtx --rhs b.npy --out x.npy
   fejer reconstruct sinogram.npy --angles 0:180 --out image.png`,
   );
-for (const create of commands) program.addCommand(create().copyInheritedSettings(program));
+for (const create of commands) {
+  const command = create().copyInheritedSettings(program);
+  program.addCommand(
+    create === solveCommand || create === reconstructCommand ? addCheckpointFlags(command) : command,
+  );
+}
 
 // A reader that has seen enough, such as `head`, is no error.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {

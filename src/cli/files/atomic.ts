@@ -1,7 +1,17 @@
-import { randomBytes } from "node:crypto";
+import { createHash, randomBytes } from "node:crypto";
 import { constants, rmSync } from "node:fs";
-import { access, type FileHandle, open, readlink, realpath, rename, rm, stat } from "node:fs/promises";
-import { dirname, isAbsolute, join, sep } from "node:path";
+import {
+  access,
+  type FileHandle,
+  open,
+  readdir,
+  readlink,
+  realpath,
+  rename,
+  rm,
+  stat,
+} from "node:fs/promises";
+import { basename, dirname, isAbsolute, join, sep } from "node:path";
 import { errorCode, fileError } from "./system-error.js";
 
 type Chunk = Uint8Array | string;
@@ -34,6 +44,19 @@ async function resolveTarget(path: string): Promise<Target> {
   const isDescriptor = /^\/(dev\/(stdout|stderr|fd\/)|proc\/self\/fd\/)/.test(path);
   if (!status.isFile() || isDescriptor) return { path, isStream: true };
   return { path: await realpath(path), isStream: false, mode: status.mode & 0o777 };
+}
+
+/** Tells whose temporary file it is, and stays short however long the target's name. */
+const temporaryPrefix = ({ path }: Target): string =>
+  `.fejer-${createHash("sha256").update(basename(path)).digest("hex").slice(0, 8)}-`;
+
+/** Removes the temporary files that a killed process left while it wrote `path`. Never fails. */
+export async function removeLeftovers(path: string): Promise<void> {
+  const target = await resolveTarget(path).catch(() => undefined);
+  if (!target || target.isStream) return;
+  const [folder, prefix] = [dirname(target.path), temporaryPrefix(target)];
+  for (const name of await readdir(folder).catch(() => []))
+    if (name.startsWith(prefix)) await rm(join(folder, name), { force: true }).catch(() => {});
 }
 
 /** Temporary files to remove if the process exits in the middle of a write. */
@@ -72,7 +95,7 @@ export class AtomicFile {
       const target = await resolveTarget(path);
       if (target.isStream) return new AtomicFile(path, path, await open(path, "a"), undefined);
       const folder = await realpath(dirname(target.path));
-      const temporary = join(folder, `.fejer-${randomBytes(8).toString("hex")}.tmp`);
+      const temporary = join(folder, `${temporaryPrefix(target)}${randomBytes(8).toString("hex")}.tmp`);
       const handle = await open(temporary, "wx", target.mode);
       track(temporary);
       // The umask narrows the mode given to open. Some file systems have no permissions to set.

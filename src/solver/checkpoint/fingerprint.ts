@@ -92,7 +92,9 @@ const digest = (value: unknown): string => hex(ofData(value, 0));
 
 export function digestProblem(problem: Problem, starts: readonly CheckedStart[], sums: RowSums): Digests {
   const { linear, members, box, objective, unknowns } = problem;
-  const matrix = hex(linear.reduce((crc, { matrix, weights }) => ofData(weights, ofMatrix(matrix, crc, sums)), 0));
+  const matrix = hex(
+    linear.reduce((crc, { matrix, weights }) => ofData(weights, ofMatrix(matrix, crc, sums)), 0),
+  );
   const limitsOf = ({ limits }: CheckedStart): Values[][] =>
     linear.map((own, i) => (i === 0 && limits) || own).map(({ lower, upper }) => [lower, upper]);
   return {
@@ -121,14 +123,15 @@ export function digestSettings(settings: Settings): Digests {
 export const firstChange = (saved: Digests, now: Digests): string | undefined =>
   Object.keys(saved).find((name) => saved[name] !== (now[name] ?? null));
 
+export const foreign = (name: string, reason: string): FejerError =>
+  new FejerError("invalid-checkpoint", `${name} ${reason}. Repeat the run as it was, or start afresh.`);
+
 export function checkFingerprint(saved: Fingerprint, now: Fingerprint, name: string): void {
-  const refuse = (reason: string): FejerError =>
-    new FejerError("invalid-checkpoint", `${name} ${reason}. Repeat the run as it was, or start afresh.`);
   const part = firstChange(saved.problem, now.problem);
-  if (part) throw refuse(`belongs to another problem: the ${PARTS[part] ?? part} differs`);
+  if (part) throw foreign(name, `belongs to another problem: the ${PARTS[part] ?? part} differs`);
   const setting = firstChange(saved.settings, now.settings);
   if (!setting) return;
   const [was, is] = [saved, now].map(({ settings }) => describe(settings[setting] ?? null));
   const change = `${was}${is}`.includes("#") ? "differs" : `was ${was}, and is now ${is}`;
-  throw refuse(`was made with other settings: ${setting} ${change.replaceAll("null", "unset")}`);
+  throw foreign(name, `was made with other settings: ${setting} ${change.replaceAll("null", "unset")}`);
 }

@@ -55,11 +55,15 @@ export function encode(content: object): Uint8Array {
   return bytes;
 }
 
+/** The first bytes are enough for this. */
+export function checkMagic(bytes: Uint8Array, name: string): void {
+  if (MAGIC.startsWith(String.fromCharCode(...bytes.subarray(0, MAGIC.length)))) return;
+  throw new FejerError("invalid-checkpoint", `${name} is not a checkpoint of fejer. Name another file.`);
+}
+
 function checkFrame(bytes: Uint8Array, name: string): void {
   const view = viewOf(bytes);
-  if (!MAGIC.startsWith(String.fromCharCode(...bytes.subarray(0, MAGIC.length)))) {
-    throw new FejerError("invalid-checkpoint", `${name} is not a checkpoint of fejer. Name another one.`);
-  }
+  checkMagic(bytes, name);
   const end = bytes.length - CHECKSUM;
   if (end < PREAMBLE) throw damaged(name, `it has only ${bytes.length} bytes`);
   if (crc32(view, 0, end) !== view.getUint32(end, true)) throw damaged(name, "its checksum is wrong");

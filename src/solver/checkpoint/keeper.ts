@@ -1,12 +1,19 @@
 import { describe, FejerError } from "../../problem/errors.js";
 import type { Session } from "../session.js";
 import type { CheckpointOptions, Status } from "../types.js";
-import { checkFingerprint } from "./fingerprint.js";
+import { checkFingerprint, foreign } from "./fingerprint.js";
 import { encode } from "./format.js";
-import { type Checkpoint, capture, fingerprintOf, readCheckpoint, restore, type StackPlace } from "./state.js";
+import {
+  type Checkpoint,
+  capture,
+  fingerprintOf,
+  readCheckpoint,
+  restore,
+  type StackPlace,
+} from "./state.js";
 
 export const CHECKPOINT_KEYS = ["resume", "onCheckpoint", "checkpointInterval"] as const;
-const DEFAULT_INTERVAL = 60;
+export const DEFAULT_INTERVAL = 60;
 /** At the default interval, a slow disk still gets no more than this share of the time. */
 const SAVING_SHARE = 0.05;
 
@@ -16,7 +23,11 @@ export interface KeeperOptions extends CheckpointOptions {
   stack?: StackPlace;
 }
 
-export function checkCheckpointOptions({ resume, onCheckpoint, checkpointInterval }: CheckpointOptions): void {
+export function checkCheckpointOptions({
+  resume,
+  onCheckpoint,
+  checkpointInterval,
+}: CheckpointOptions): void {
   const refuse = (message: string): never => {
     throw new FejerError("invalid-option", message);
   };
@@ -27,7 +38,8 @@ export function checkCheckpointOptions({ resume, onCheckpoint, checkpointInterva
   if (checkpointInterval === undefined) return;
   if (!(typeof checkpointInterval === "number" && checkpointInterval >= 0))
     refuse(`checkpointInterval must be a number from 0 up, but is ${describe(checkpointInterval)}`);
-  if (!onCheckpoint) refuse("checkpointInterval has no effect without onCheckpoint. Give one, or leave it out.");
+  if (!onCheckpoint)
+    refuse("checkpointInterval has no effect without onCheckpoint. Give one, or leave it out.");
 }
 
 const roleOf = (session: Session): "main" | "twin" =>
@@ -40,10 +52,13 @@ export class Keeper {
   /** As the stopping rules left them, before any limit had its say. */
   private statuses: (Status | undefined)[] = [];
   private isSaved = true;
-  /** The save after the first iteration shows early that saving works. */
   private dueAt = 0;
 
-  constructor(private readonly options: KeeperOptions) {}
+  constructor(private readonly options: KeeperOptions) {
+    // The save after the first iteration shows early that saving works. Once a stack is enough.
+    const { stack, checkpointInterval = DEFAULT_INTERVAL } = options;
+    if (stack?.first) this.dueAt = performance.now() + 1000 * checkpointInterval;
+  }
 
   /** Call it when the runs have been started. */
   begin(session: Session, tolerance = 0): void {
@@ -76,6 +91,8 @@ export class Keeper {
     if (!resume) return { fingerprint, stack };
     const saved = readCheckpoint(resume, name);
     checkFingerprint(saved.fingerprint, fingerprint, name);
+    if (stack && saved.stack && (stack.slices !== saved.stack.slices || stack.first !== saved.stack.first))
+      throw foreign(name, `belongs to other slices: from ${saved.stack.first} on, of ${saved.stack.slices}`);
     return { fingerprint, stack, main: saved.main, twin: saved.twin };
   }
 

@@ -1,0 +1,128 @@
+// The files of --checkpoint. FILE holds a run, or a stack's first group of slices. Each later group has a file
+// of its own in the folder FILE.slices, so that no slice is written twice and ranks never share a file.
+
+import { existsSync, statSync } from "node:fs";
+import { mkdir, readdir, rm } from "node:fs/promises";
+import { join, resolve } from "node:path";
+import type { Command } from "commander";
+import { expectOption } from "../problem/checks.js";
+import { FejerError } from "../problem/errors.js";
+import { checkMagic } from "../solver/checkpoint/format.js";
+import { DEFAULT_INTERVAL, type KeeperOptions } from "../solver/checkpoint/keeper.js";
+import { readCheckpoint, type StackPlace } from "../solver/checkpoint/state.js";
+import { checkWritable, removeLeftovers, writeAtomic } from "./files/atomic.js";
+import { fileSource } from "./files/file-source.js";
+import { fileError } from "./files/system-error.js";
+import { parseNumberFlag } from "./flags.js";
+import { warn } from "./terminal.js";
+
+export interface CheckpointFlags {
+  checkpoint?: string;
+  checkpointInterval?: number;
+  resume?: boolean;
+  out?: string;
+}
+
+const GROUP_FILE = /^\d+\.ckpt$/;
+
+export const addCheckpointFlags = (command: Command): Command =>
+  command
+    .optionsGroup("Long runs:")
+    .option("--checkpoint <FILE>", "save the run's state at intervals, on Ctrl-C or SIGTERM, and at the end")
+    .option(
+      "--checkpoint-interval <S>",
+      `seconds between checkpoints (default: ${DEFAULT_INTERVAL})`,
+      parseNumberFlag,
+    )
+    .option("--resume", "go on from the checkpoint, if there is one");
+
+async function readBytes(path: string): Promise<Uint8Array | undefined> {
+  if (!existsSync(path)) return undefined;
+  const source = await fileSource(path);
+  try {
+    const head = new Uint8Array(Math.min(source.size, 8));
+    await source.read(head, 0);
+    checkMagic(head, path);
+    const bytes = new Uint8Array(source.size);
+    await source.read(bytes, 0);
+    return bytes;
+  } finally {
+    await source.close?.();
+  }
+}
+
+function checkFlags({ checkpoint, checkpointInterval: seconds, resume, out }: CheckpointFlags): void {
+  const refuse = (message: string): never => {
+    throw new FejerError("invalid-option", message);
+  };
+  if (checkpoint === undefined) {
+    if (resume) refuse("--resume needs --checkpoint FILE, to know what to resume");
+    if (seconds !== undefined) refuse("--checkpoint-interval has no effect without --checkpoint FILE");
+    return;
+  }
+  expectOption(seconds === undefined || seconds >= 0, "--checkpoint-interval", "a number from 0 up", seconds);
+  if (out !== undefined && resolve(out) === resolve(checkpoint))
+    refuse(`--checkpoint and --out both name ${out}. Give each a file of its own.`);
+  if (existsSync(checkpoint) && !statSync(checkpoint).isFile())
+    refuse(`--checkpoint must name an ordinary file, but ${checkpoint} is not one`);
+}
+
+export class CheckpointFiles {
+  /** Refuses what can be refused before a run, and changes nothing. Undefined without --checkpoint. */
+  static async open(flags: CheckpointFlags): Promise<CheckpointFiles | undefined> {
+    checkFlags(flags);
+    const path = flags.checkpoint;
+    if (path === undefined) return undefined;
+    const bytes = await readBytes(path);
+    const saved = bytes && readCheckpoint(bytes, path);
+    if (saved && !flags.resume) {
+      const remedy = "Add --resume to go on from it, or delete it to start afresh.";
+      throw new FejerError("invalid-checkpoint", `${path} holds an earlier run. ${remedy}`);
+    }
+    await checkWritable(path);
+    return new CheckpointFiles(path, flags, saved !== undefined, saved?.stack);
+  }
+
+  private constructor(
+    private readonly path: string,
+    private readonly flags: CheckpointFlags,
+    readonly isResumed: boolean,
+    /** How the saved run cut its stack. */
+    readonly stack: StackPlace | undefined,
+  ) {}
+
+  private get folder(): string {
+    return `${this.path}.slices`;
+  }
+
+  /** Removes what a killed run left half written, and the groups of a checkpoint that has been deleted. */
+  async tidy(): Promise<void> {
+    const { path, folder, flags, isResumed } = this;
+    if (flags.resume && !isResumed) warn(`${path} does not exist yet, so the run starts from the beginning`);
+    await removeLeftovers(path);
+    if (flags.resume && flags.out !== undefined) await removeLeftovers(flags.out);
+    for (const name of await readdir(folder).catch(() => [])) {
+      if (!/^\.fejer-.*\.tmp$/.test(name) && (isResumed || !GROUP_FILE.test(name))) continue;
+      await rm(join(folder, name), { force: true }).catch((error: unknown) => {
+        throw fileError("unwritable", join(folder, name), error);
+      });
+    }
+  }
+
+  /** Where one run, or one group of a stack, is resumed from and saved to. */
+  async hooks(stack?: StackPlace): Promise<KeeperOptions> {
+    const name = stack?.first ? join(this.folder, `${stack.first}.ckpt`) : this.path;
+    if (stack?.first) {
+      await mkdir(this.folder, { recursive: true }).catch((error: unknown) => {
+        throw fileError("unwritable", this.folder, error);
+      });
+    }
+    return {
+      name,
+      stack,
+      resume: this.isResumed ? await readBytes(name) : undefined,
+      checkpointInterval: this.flags.checkpointInterval,
+      onCheckpoint: (bytes) => writeAtomic(name, bytes),
+    };
+  }
+}
