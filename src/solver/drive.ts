@@ -73,7 +73,11 @@ export async function drive(session: Session, course: Course): Promise<void> {
       for (const run of runs) run.status = status;
       break;
     }
-    advance(session, runs.filter((run) => run.iterations === k), course);
+    advance(
+      session,
+      runs.filter((run) => run.iterations === k),
+      course,
+    );
     if (keeper) await keeper.afterIteration(session);
     if (course.afterIteration) await course.afterIteration(session);
     if (performance.now() - lastTurn < TURN_MS) continue;

@@ -125,7 +125,10 @@ export async function createSolver(options: SolveOptions): Promise<Solver> {
   try {
     const { signal, onIteration, onCheckpoint, resume } = options;
     if (onCheckpoint)
-      throw new FejerError("invalid-option", "onCheckpoint has no effect on a solver. Call its checkpoint().");
+      throw new FejerError(
+        "invalid-option",
+        "onCheckpoint has no effect on a solver. Call its checkpoint().",
+      );
     return new PackedSolver(session, { signal, onIteration }, resume);
   } catch (error) {
     session.dispose();

@@ -97,7 +97,14 @@ export interface Progress extends HistoryEntry {
 /** Every option as it was resolved. Passing these to `solve`, with the same problem and x0, repeats the run. */
 export type Settings = Omit<
   SolveOptions,
-  "constraints" | "objective" | "x0" | "method" | keyof CheckpointOptions | "signal" | "onIteration" | "worker"
+  | "constraints"
+  | "objective"
+  | "x0"
+  | "method"
+  | keyof CheckpointOptions
+  | "signal"
+  | "onIteration"
+  | "worker"
 > & {
   method: MethodName;
   precision: Precision;
