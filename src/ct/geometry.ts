@@ -15,11 +15,20 @@ export interface ParallelBeamOptions {
   detectorPixel?: number;
 }
 
-const isLength = (value: unknown): boolean => typeof value === "number" && value >= 1e-12 && value <= 1e12;
+export interface FanBeamOptions extends ParallelBeamOptions {
+  /** From the source to the rotation axis, and to the flat detector, in the unit of the pixels. */
+  sourceOrigin: number;
+  sourceDetector: number;
+}
+
+const KEYS = ["angles", "detectors", "size", "center", "pixel", "detectorPixel"];
+
+export const isLength = (value: unknown): boolean =>
+  typeof value === "number" && value >= 1e-12 && value <= 1e12;
 
 /** The system matrix of a parallel-beam scan: a row for each [view, detector], a column for each pixel. */
 export function parallelBeam(options: ParallelBeamOptions): ScanGeometry {
-  checkKeys(options, ["angles", "detectors", "size", "center", "pixel", "detectorPixel"], "parallelBeam");
+  checkKeys(options, KEYS, "parallelBeam");
   const { angles, detectors, size = detectors, center = (detectors - 1) / 2 } = options;
   const { pixel = options.detectorPixel ?? 1, detectorPixel = pixel } = options;
   checkList(angles, "angles");
@@ -43,6 +52,60 @@ export function parallelBeam(options: ParallelBeamOptions): ScanGeometry {
     pixel,
     detectorPixel,
   });
+}
+
+/**
+ * The system matrix of a fan-beam scan with a flat detector. The source is at sourceOrigin · (sin θ, −cos θ).
+ * By default an image pixel is a detector pixel as seen at the axis.
+ */
+export function fanBeam(options: FanBeamOptions): ScanGeometry {
+  checkKeys(options, [...KEYS, "sourceOrigin", "sourceDetector"], "fanBeam");
+  const { sourceOrigin, sourceDetector, ...rest } = options;
+  expectOption(isLength(sourceOrigin), "sourceOrigin", "a positive length", sourceOrigin);
+  expectOption(
+    isLength(sourceDetector) && sourceDetector >= sourceOrigin,
+    "sourceDetector",
+    `the distance from the source (not the axis) to the detector, so ${sourceOrigin} or more`,
+    sourceDetector,
+  );
+  const magnification = sourceDetector / sourceOrigin;
+  const given = parallelBeam(rest);
+  const hasOnlyPixel = rest.detectorPixel === undefined && rest.pixel !== undefined;
+  const detectorPixel = hasOnlyPixel ? given.pixel * magnification : given.detectorPixel;
+  const pixel = rest.pixel ?? detectorPixel / magnification;
+  const corner = given.size * pixel * Math.SQRT1_2;
+  expectOption(
+    sourceOrigin > corner,
+    "sourceOrigin",
+    `outside the image, whose corners are ${corner.toPrecision(4)} from the axis (give all lengths in one unit)`,
+    sourceOrigin,
+  );
+  return Object.freeze({ ...given, pixel, detectorPixel, sourceOrigin, sourceDetector });
+}
+
+/** A fan beam if either distance is given, and else a parallel one. */
+export function scanGeometry(options: ParallelBeamOptions & Partial<FanBeamOptions>): ScanGeometry {
+  const { sourceOrigin, sourceDetector, ...rest } = options;
+  const isFan = sourceOrigin !== undefined || sourceDetector !== undefined;
+  return isFan ? fanBeam(options as FanBeamOptions) : parallelBeam(rest);
+}
+
+/** The same scan with some of its fields changed. */
+export function withChanges(geometry: ScanGeometry, changes: Partial<FanBeamOptions>): ScanGeometry {
+  const { format: _format, shape: _shape, ...fields } = geometry;
+  return scanGeometry({ ...fields, ...changes });
+}
+
+export function checkGeometry(geometry: ScanGeometry, caller: string): void {
+  const wanted = "a scan from parallelBeam or fanBeam";
+  expectOption(geometry?.format === "rays", `the geometry of ${caller}`, wanted, geometry);
+}
+
+/** How far from the axis, in image pixels, the ray of a detector index passes. It has the sign of its side. */
+export function rayOffset(geometry: ScanGeometry, detector: number): number {
+  const { center, detectorPixel, pixel, sourceOrigin, sourceDetector } = geometry;
+  const t = (detector - center) * detectorPixel;
+  return (sourceOrigin && sourceDetector ? (sourceOrigin * t) / Math.hypot(sourceDetector, t) : t) / pixel;
 }
 
 /** `count` angles from `start` towards `stop`, which is left out unless `endpoint`. */

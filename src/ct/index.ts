@@ -1,5 +1,13 @@
 export type { ScanGeometry } from "../problem/matrix-types.js";
-export { evenAngles, type ParallelBeamOptions, parallelBeam } from "./geometry.js";
-export { psnr } from "./metrics.js";
-export { sheppLogan } from "./phantom.js";
+export { type FbpOptions, filteredBackProjection } from "./fbp.js";
+export {
+  evenAngles,
+  type FanBeamOptions,
+  fanBeam,
+  type ParallelBeamOptions,
+  parallelBeam,
+} from "./geometry.js";
+export { psnr, ssim } from "./metrics.js";
+export { type NoiseOptions, poissonNoise } from "./noise.js";
+export { phantom, sheppLogan } from "./phantom.js";
 export { backProject, type ProjectOptions, project } from "./project.js";
