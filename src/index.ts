@@ -1,3 +1,5 @@
+export { analyze } from "./analysis/analyze.js";
+export type { Analysis, AnalyzeOptions } from "./analysis/types.js";
 export { type Configuration, configure } from "./engine/configure.js";
 export { kaczmarz, type Method, type MethodName, stringAveraging } from "./method/index.js";
 export type { Constraint } from "./method/problem.js";

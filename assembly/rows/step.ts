@@ -2,6 +2,7 @@
 
 import { BYTES } from "../simd";
 import { ARM, ART3, interiorMove } from "./interior";
+import { dualStep } from "./dual";
 import { Source } from "./row";
 
 /** One pass over a list of rows. Written by src/engine/pass.ts, field for field. */
@@ -49,6 +50,8 @@ export class Pass {
 const PROJECT: u32 = 0;
 /** c = λ w ρ: with w = M_ii and another target, the pass adds λ Aᵀ M ρ to it. */
 const ACCUMULATE: u32 = 1;
+/** Hildreth's rule, in dual.ts. */
+const DUAL: u32 = 4;
 
 /** ρ = clamp(⟨a, x⟩, l, u) − ⟨a, x⟩ */
 export function violation(product: f64, lower: f64, upper: f64): f64 {
@@ -66,6 +69,15 @@ export function step(pass: Pass, problem: usize, row: usize, product: f64, out: 
   const slot = out + (problem << 3);
   store<f64>(slot, load<f64>(slot) + rho * rho);
   if (squaredNorm === 0) return 0;
+  if (pass.rule === DUAL)
+    return dualStep(
+      pass.rowState + (row << 3),
+      product,
+      pass.lower(0, row),
+      pass.upper(0, row),
+      squaredNorm,
+      out + 32,
+    );
 
   const factor = pass.rowWeights
     ? pass.relaxation * load<f64>(pass.rowWeights + (row << 3))

@@ -1,13 +1,11 @@
 // The progress line, warnings and Ctrl-C.
 
+import { formatNumber } from "../problem/format.js";
 import type { Progress } from "../solver/types.js";
 
 const REDRAW_MS = 100;
 
-export const formatNumber = (value: number): string =>
-  value === 0 || (Math.abs(value) >= 1e-3 && Math.abs(value) < 1e7)
-    ? String(Number(value.toPrecision(6)))
-    : value.toExponential(3);
+export { formatNumber };
 
 export function warn(message: string): void {
   clearProgress();

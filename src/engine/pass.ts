@@ -2,7 +2,7 @@ import type { Engine } from "./engine.js";
 import type { Bounds, Vector } from "./vector.js";
 
 /** The rules of assembly/rows/step.ts. */
-export const Rule = { project: 0, accumulate: 1, arm: 2, art3: 3 } as const;
+export const Rule = { project: 0, accumulate: 1, arm: 2, art3: 3, dual: 4 } as const;
 
 /** How each row moves x. */
 export interface RowAction {

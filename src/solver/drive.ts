@@ -13,7 +13,7 @@ import { hasSettled, type StopRule, toleranceRules } from "./stopping.js";
 import type { CheckpointOptions, RunOptions, Status } from "./types.js";
 
 /** The longest time between two turns of the event loop, unless one iteration takes longer. */
-const TURN_MS = 20;
+export const TURN_MS = 20;
 
 export interface Course extends RunOptions {
   /** Further reasons to stop, looked at after each iteration. */

@@ -27,7 +27,7 @@ const METHOD_KEYS: readonly string[] = [
   "weights",
 ];
 const STEP_KEYS: readonly string[] = [...optionsIn("steps"), "schedule"];
-const ALL_KEYS = [
+export const ALL_KEYS = [
   ...new Set([
     ...Object.keys(optionTable),
     ...RUN_KEYS,

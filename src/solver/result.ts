@@ -12,6 +12,7 @@ export function entryOf(run: Run, session: Session): HistoryEntry {
     objective,
     spent: run.spent,
     seconds: session.seconds,
+    ...(run.point.x.length === 2 && { position: Array.from(run.point.x.array) }),
   };
 }
 

@@ -73,7 +73,7 @@ export interface Start extends Limits {
 }
 
 export type Status =
-  "converged" | "iteration-limit" | "time-limit" | "stalled" | "noise-level" | "least-squares" | "aborted";
+  "converged" | "iteration-limit" | "time-limit" | "stalled" | "noise-level" | "least-squares" | "aborted" | "out-of-reach";
 
 /** The state after one iteration. */
 export interface HistoryEntry {
@@ -84,6 +84,8 @@ export interface HistoryEntry {
   /** The sum of the superiorization steps so far. */
   spent: number;
   seconds: number;
+  /** The iterate itself, where there are just two unknowns. */
+  position?: number[];
 }
 
 export interface Progress extends HistoryEntry {

@@ -1,0 +1,121 @@
+import { type Course, courseOf, drive } from "../solver/drive.js";
+import { resultOf } from "../solver/result.js";
+import { Session } from "../solver/session.js";
+import { withSession } from "../solver/solve.js";
+import type { StopRule } from "../solver/stopping.js";
+import type { Result, SolveOptions } from "../solver/types.js";
+import { AlternativeMonitor } from "./alternative.js";
+import { explain } from "./explain.js";
+import { type Question, splitOptions } from "./options.js";
+import { ReachMonitor } from "./reach.js";
+import { leastR, statementsOf } from "./statements.js";
+import { type Survey, survey } from "./survey.js";
+import type { Analysis, AnalyzeOptions, Remedy } from "./types.js";
+
+/** What to do with the finished run while its session is open. */
+type AfterRun = (session: Session, result: Result, course: Course) => Promise<Result>;
+
+type Followed = Pick<Analysis, "run" | "alternative"> & { totalBudget: number };
+
+/** Does the superiorized run under the monitors. */
+async function follow(
+  session: Session,
+  [question, options]: [Question, SolveOptions],
+  { startDistance, budget }: Survey,
+  monitor: ReachMonitor | undefined,
+  afterRun: AfterRun | undefined,
+): Promise<Followed> {
+  session.start([{}]);
+  const [run] = session.runs;
+  const { minimizer } = question;
+  const theorem =
+    minimizer === undefined
+      ? undefined
+      : new AlternativeMonitor(session, session.space.vector().set(minimizer));
+  const watch = monitor?.watch(session, leastR(startDistance, budget.first));
+  const stop = (): "out-of-reach" | undefined =>
+    question.run === "until-out-of-reach" && run.iterations >= (monitor?.reach.firedAt ?? Infinity)
+      ? "out-of-reach"
+      : undefined;
+  const rule: StopRule = () => {
+    watch?.(run);
+    theorem?.observe(run);
+    return stop();
+  };
+  watch?.(run);
+  run.status = stop();
+  const course = courseOf(session, options);
+  await drive(session, { ...course, rules: [rule] });
+  const result = resultOf(run, session);
+  return {
+    totalBudget: run.spent + session.remainingBudget(run),
+    ...(theorem && { alternative: theorem.conclude(result.relativeResidual) }),
+    run: afterRun ? await afterRun(session, result, course) : result,
+  };
+}
+
+function remedyOf(distance: number, { budget, startDistance, isOnTwin }: Survey, radius: number): Remedy {
+  // If only the run showed the target to be out of reach, the budget must grow by what the run fell short.
+  const least = isOnTwin ? distance : Math.max(0, distance - startDistance);
+  const wanted = least > budget.total ? least : budget.total + distance - radius;
+  const { stepScale, total } = budget;
+  return {
+    budget: wanted,
+    stepScale: stepScale === undefined || total === 0 ? null : (stepScale * wanted) / total,
+    startDistance: Math.max(0, distance - total),
+  };
+}
+
+export async function analyzeWith(given: AnalyzeOptions, afterRun?: AfterRun): Promise<Analysis> {
+  const startedAt = performance.now();
+  const [question, options] = splitOptions(given);
+  const isSingle = options.precision === "f32";
+  // A certificate needs f64, whatever the precision of the run.
+  const exact: SolveOptions = isSingle ? { ...options, precision: "f64" } : options;
+  return withSession(Session.open(exact, "analyze"), async (session) => {
+    const found = await survey(session, question, options);
+    const { budget, startDistance, distance, level, warnings } = found;
+    const { isFeasible: _, ...anchor } = found.anchor;
+    const epsilon = isSingle ? 2 ** -23 : Number.EPSILON;
+    const monitor =
+      distance === undefined
+        ? undefined
+        : new ReachMonitor(anchor, distance, startDistance + budget.total, epsilon);
+    // By the twin bound, the run is within its spent budget of the anchor at the anchor's iteration.
+    if (found.isOnTwin) monitor?.narrow(anchor.iterations as number, budget.total);
+
+    const use = (runner: Session): Promise<Followed> =>
+      follow(runner, [question, options], found, monitor, afterRun);
+    const followed =
+      question.run && (await (isSingle ? withSession(Session.open(options, "analyze"), use) : use(session)));
+    const total = Math.min(budget.total, followed?.totalBudget ?? Infinity);
+    const statements =
+      distance === undefined ? null : statementsOf(distance, startDistance, { ...budget, total });
+    const reach = monitor?.reach ?? null;
+    const isOut = reach !== null && reach.firedAt !== null;
+    const facts: Omit<Analysis, "explanation"> = {
+      verdict: reach ? (isOut ? "unreachable" : "undecided") : "not-applicable",
+      conditional: isOut && anchor.residual > 0,
+      ...followed,
+      firstBudget: budget.first,
+      totalBudget: total,
+      level,
+      anchor,
+      startDistance,
+      distance: distance ?? null,
+      passes: found.passes ?? 0,
+      negativeCondition: isOut && Boolean(statements?.premise.holds && statements.negativeStart.holds),
+      minimumStartDistance: statements && Math.max(0, statements.necessaryStart.right),
+      minimumBudget: distance === undefined ? null : Math.max(0, distance - startDistance),
+      statements,
+      reach,
+      remedy: isOut ? remedyOf(distance as number, found, reach.radius) : null,
+      seconds: (performance.now() - startedAt) / 1000,
+      warnings,
+    };
+    return { ...facts, explanation: explain(facts, found.objection) };
+  });
+}
+
+/** Says whether the superiorized run that the options describe can reach a target, and if not, what to change. */
+export const analyze = (options: AnalyzeOptions): Promise<Analysis> => analyzeWith(options);

@@ -1,0 +1,82 @@
+// The verdict in plain words.
+
+import { formatNumber as show } from "../problem/format.js";
+import type { Alternative, Analysis, Reach, Remedy } from "./types.js";
+
+type Facts = Omit<Analysis, "explanation">;
+
+function grounds({ startDistance, totalBudget, anchor }: Facts, reach: Reach): string {
+  if (reach.firedAt === 0) {
+    return `the whole run stays within ${show(reach.startRadius)} of it: ${show(startDistance)} at the start, plus a step budget of ${show(totalBudget)}`;
+  }
+  const within = `the run ends within ${show(reach.radius)} of it`;
+  return reach.history.length === 0
+    ? `${within}, the step budget: the anchor is where the unperturbed run stands at iteration ${anchor.iterations}`
+    : `${within}. That has been certain since iteration ${reach.firedAt}`;
+}
+
+function advice({ budget, stepScale, startDistance }: Remedy, facts: Facts): string[] {
+  if (budget === Infinity) return ["No point at all has so low an objective. Raise the level."];
+  const scale = stepScale === null ? "" : `, which a step scale of ${show(stepScale)} gives`;
+  const start =
+    facts.anchor.iterations === null && startDistance > facts.startDistance
+      ? ` With the present budget, the start would have to be at least ${show(startDistance)} from the anchor, though the projections may well use that distance up.`
+      : "";
+  return [
+    `Remedy: a step budget of at least ${show(budget)}${scale}.${start}`,
+    "That only lifts the bound, and promises nothing: steps that the projections undo are lost, so allow several times more, best by a step ratio nearer 1. No budget reaches a level below the constrained minimum.",
+  ];
+}
+
+function unreachable(facts: Facts, distance: number, reach: Reach): string[] {
+  const { anchor, negativeCondition, conditional } = facts;
+  const condition = `The verdict is conditional: the anchor is feasible only to a residual of ${show(anchor.residual)}. It stands if a feasible point lies within ${show((distance - reach.radius) / 2)} of the anchor.`;
+  return [
+    distance === Infinity
+      ? "The target is out of reach, because it is empty."
+      : `The target is out of reach. It lies at least ${show(distance)} from the anchor, and ${grounds(facts, reach)}.`,
+    negativeCondition
+      ? "The negative condition (Corollary 4.6) holds."
+      : "The negative condition (Corollary 4.6) is not met; the verdict rests on the reach bound, which is sharper.",
+    ...(conditional ? [condition] : []),
+    ...advice(facts.remedy as Remedy, facts),
+  ];
+}
+
+function undecided({ level, anchor, run, passes }: Facts, distance: number, reach: Reach): string[] {
+  const lines = [
+    `Undecided: the target is not ruled out, and that is no promise that the run reaches it. It lies at least ${show(distance)} from the anchor, and the run may end as far as ${show(reach.radius)} from it.`,
+  ];
+  if (level !== null && anchor.objective <= level)
+    return [...lines, "The anchor is itself in the target, so no bound around it can rule the target out."];
+  const ways = [
+    ...(run ? [] : ["following the run"]),
+    ...(passes > 0 ? ["more effort on the distance"] : []),
+    "an anchor nearer the run's path",
+  ];
+  return [...lines, `What might still rule it out: ${ways.join(", or ")}.`];
+}
+
+function describeAlternative({ shown, from, distance }: Alternative): string {
+  if (shown === "i")
+    return `Theorem 3.6: the iterates show alternative (i), a minimizer, from iteration ${from}.`;
+  const end = `The last is ${show(distance)} from it.`;
+  return shown === "ii"
+    ? `Theorem 3.6: the iterates show alternative (ii). From iteration ${from} on, each is strictly closer to the minimizer. ${end}`
+    : `Theorem 3.6: the iterates show neither alternative yet, and are not closing in on the minimizer. ${end}`;
+}
+
+export function explain(facts: Facts, objection: string | undefined): string[] {
+  const { verdict, distance, reach, run, level, alternative } = facts;
+  const lines =
+    distance === null || !reach
+      ? [`The analysis does not apply: ${objection}.`]
+      : (verdict === "unreachable" ? unreachable : undecided)(facts, distance, reach);
+  if (run && level !== null && run.objective !== null) {
+    const side = run.objective <= level ? "within" : "above";
+    lines.push(
+      `The run ended at objective ${show(run.objective)}, ${side} the level ${show(level)}, with a relative residual of ${show(run.relativeResidual)}.`,
+    );
+  }
+  return alternative ? [...lines, describeAlternative(alternative)] : lines;
+}

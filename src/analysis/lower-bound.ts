@@ -1,0 +1,72 @@
+// Climbs the dual with momentum, and keeps the best bound that it certifies on the way.
+
+import { nextTurn } from "../engine/platform.js";
+import type { Vector } from "../engine/vector.js";
+import { TURN_MS } from "../solver/drive.js";
+import type { Session } from "../solver/session.js";
+import { Dual } from "./dual.js";
+
+export interface LowerBound {
+  distance: number;
+  passes: number;
+}
+
+export interface Effort {
+  passes: number;
+  /** Asked now and then. The bound so far is valid. */
+  mustStop(): boolean;
+}
+
+/** Passes between two certificates, each of which costs about half a pass. */
+const STRETCH = 16;
+/** The top is reached when a pass moves the point by less than this share of its distance from the anchor. */
+const STILL = 1e-8;
+/** A bound this many times the first one says that the target is empty, and more work adds only digits. */
+const HOPELESS = 1e9;
+
+/** Rounds on the cuts and the box for each pass over the rows, so that they take about as long. */
+const roundsFor = ({ problem }: Session): number =>
+  Math.max(1, Math.min(8, Math.floor(problem.entries / (16 * problem.unknowns))));
+
+/** A lower bound on the distance from the anchor to the feasible points with φ ≤ level. */
+export async function lowerBound(
+  session: Session,
+  anchor: Vector,
+  level: number,
+  effort: Effort,
+): Promise<LowerBound> {
+  const dual = new Dual(session, anchor, level);
+  const { w, state } = dual;
+  const earlier = state.map((vector) => vector.engine.vector(vector.length));
+  const rounds = roundsFor(session);
+  let [distance, first, top, streak, passes] = [0, 0, -Infinity, 0, 0];
+  let lastTurn = performance.now();
+  for (let isLast = false; !isLast; ) {
+    const momentum = streak / (streak + 3);
+    for (const [i, vector] of state.entries()) {
+      // vector ← vector + momentum × (vector − earlier), and earlier ← the old vector.
+      earlier[i].combine(1, vector, -1, earlier[i]);
+      vector.add(momentum, earlier[i]);
+      earlier[i].combine(1, vector, -momentum, earlier[i]);
+    }
+    const offset = dual.climb(rounds);
+    passes++;
+    if (dual.isEmpty) return { distance: Infinity, passes };
+    const length = w.norm();
+    const value = offset - (length * length) / 2;
+    if (!Number.isFinite(value)) break;
+    const isStill =
+      w.distance(earlier[0]) <= STILL * length && Math.abs(offset - length ** 2) <= 1e-6 * offset;
+    // Momentum can carry the point past the place where the next cut was due, so stillness counts only without.
+    isLast = passes >= effort.passes || (isStill && momentum === 0) || effort.mustStop();
+    streak = value > top && !isStill ? streak + 1 : 0;
+    top = value;
+    if (isLast || passes === 1 || passes % STRETCH === 0) distance = Math.max(distance, dual.certify());
+    first ||= distance;
+    if (distance > HOPELESS * (first + anchor.norm())) break;
+    if (performance.now() - lastTurn < TURN_MS) continue;
+    await nextTurn();
+    lastTurn = performance.now();
+  }
+  return { distance, passes };
+}

@@ -1,0 +1,47 @@
+import { checkKeys, checkLength, checkValues, expectOption, isCount } from "../problem/checks.js";
+import { FejerError } from "../problem/errors.js";
+import { ALL_KEYS } from "../solver/resolve.js";
+import type { SolveOptions } from "../solver/types.js";
+import type { AnalyzeOptions } from "./types.js";
+
+export type Question = Omit<AnalyzeOptions, keyof SolveOptions>;
+
+const POINTS = ["anchor", "reference", "minimizer"] as const;
+const OWN_KEYS = [...POINTS, "level", "distance", "effort", "run"];
+
+function refuseIf(isWrong: boolean, message: string): void {
+  if (isWrong) throw new FejerError("invalid-option", message);
+}
+
+/** Parts the question from the run that it is about. */
+export function splitOptions(options: AnalyzeOptions): [Question, SolveOptions] {
+  checkKeys(options, [...ALL_KEYS, ...OWN_KEYS], "analyze");
+  const { anchor, level, reference, distance, effort, run, minimizer, ...rest } = options;
+  for (const name of POINTS) if (options[name] !== undefined) checkValues(options[name], name);
+  expectOption(level === undefined || Number.isFinite(level), "level", "a finite number", level);
+  const isDistance = distance === undefined || (Number.isFinite(distance) && distance >= 0);
+  expectOption(isDistance, "distance", "a number from 0 up", distance);
+  expectOption(effort === undefined || isCount(effort), "effort", "a whole number from 1 up", effort);
+  const isRun = run === undefined || run === "full" || run === "until-out-of-reach";
+  expectOption(isRun, "run", "full or until-out-of-reach", run);
+  refuseIf(
+    rest.objective === undefined,
+    "the analysis needs an objective, for without one there are no steps",
+  );
+  refuseIf(level !== undefined && reference !== undefined, "give a level or a reference, not both");
+  refuseIf(
+    [level, reference, distance, minimizer].every((target) => target === undefined),
+    "the analysis needs a target. Give a level, a reference or a distance.",
+  );
+  refuseIf(
+    effort !== undefined && distance !== undefined,
+    "effort has no effect when the distance is given. Leave one out.",
+  );
+  const question = { anchor, level, distance, effort, minimizer };
+  const target = { reference: reference ?? (level === undefined ? minimizer : undefined) };
+  return [{ ...question, ...target, run: run ?? (minimizer === undefined ? undefined : "full") }, rest];
+}
+
+export function checkPoints(question: Question, unknowns: number): void {
+  for (const name of POINTS.toReversed()) checkLength(question[name] ?? 0, unknowns, name, "unknowns");
+}
