@@ -1,8 +1,8 @@
 // What one row does to one problem: the coefficient c of the move x ← x + c·a.
 
 import { BYTES } from "../simd";
-import { ARM, ART3, interiorMove } from "./interior";
 import { dualStep } from "./dual";
+import { ARM, ART3, interiorMove } from "./interior";
 import { Source } from "./row";
 
 /** One pass over a list of rows. Written by src/engine/pass.ts, field for field. */

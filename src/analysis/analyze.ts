@@ -1,4 +1,5 @@
 import { type Course, courseOf, drive } from "../solver/drive.js";
+import { inWorker } from "../solver/remote/call.js";
 import { resultOf } from "../solver/result.js";
 import { Session } from "../solver/session.js";
 import { withSession } from "../solver/solve.js";
@@ -118,4 +119,5 @@ export async function analyzeWith(given: AnalyzeOptions, afterRun?: AfterRun): P
 }
 
 /** Says whether the superiorized run that the options describe can reach a target, and if not, what to change. */
-export const analyze = (options: AnalyzeOptions): Promise<Analysis> => analyzeWith(options);
+export const analyze = (options: AnalyzeOptions): Promise<Analysis> =>
+  options?.worker === true ? inWorker("analyze", options) : analyzeWith(options);
