@@ -4,6 +4,7 @@
 
 import type { Vector } from "../engine/vector.js";
 import { orderedRuns } from "../method/itinerary.js";
+import { orders } from "../method/orders.js";
 import type { BoundObjective } from "../objectives/types.js";
 import { valueAt } from "../problem/checks.js";
 import type { Session } from "../solver/session.js";
@@ -45,7 +46,7 @@ export class Dual {
     [this.w, this.boxMove, this.x, this.scratch] = Array.from({ length: 4 }, () => space.vector());
     this.cuts = new Cuts(space, unknowns <= FEW_UNKNOWNS ? unknowns + 2 : FEW_CUTS, this.rounding);
     if (constraints.count > 0) {
-      const [legs] = orderedRuns({ constraints, clip: "sweep", seed: 0 }, "spread", 1, "strings")(0);
+      const [legs] = orderedRuns({ constraints, clip: "sweep", seed: 0 }, orders.spread, 1, "strings")(0);
       for (const leg of legs) if (leg.route) this.rows.push(new DualRows(leg.member.slabs, leg.route));
     }
     this.state = [this.w, this.boxMove, this.cuts.move, ...this.rows.map((rows) => rows.multipliers)];

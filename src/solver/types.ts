@@ -73,7 +73,14 @@ export interface Start extends Limits {
 }
 
 export type Status =
-  "converged" | "iteration-limit" | "time-limit" | "stalled" | "noise-level" | "least-squares" | "aborted" | "out-of-reach";
+  | "converged"
+  | "iteration-limit"
+  | "time-limit"
+  | "stalled"
+  | "noise-level"
+  | "least-squares"
+  | "aborted"
+  | "out-of-reach";
 
 /** The state after one iteration. */
 export interface HistoryEntry {
