@@ -26,6 +26,7 @@ export { doseVolume } from "./sets/dose-volume.js";
 export { halfSpace } from "./sets/half-space.js";
 export { levelSet } from "./sets/level-set.js";
 export { type Comparison, compare } from "./solver/compare.js";
+export { linearProgram, type Program } from "./solver/linear-program.js";
 export { solve, solveBatch } from "./solver/solve.js";
 export { createSolver, type Solver } from "./solver/solver.js";
 export type {
@@ -38,4 +39,5 @@ export type {
   SolveOptions,
   Start,
   Status,
+  ViolatedRow,
 } from "./solver/types.js";

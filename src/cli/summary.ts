@@ -35,6 +35,9 @@ export function summaryRows(outcome: Outcome): string[][] {
     row("residual", (run) => formatNumber(run.residual)),
     row("relative residual", (run) => formatNumber(run.relativeResidual)),
     row("largest violation", (run) => formatNumber(run.maxViolation)),
+    ...(outcome.maxRelativeViolation === undefined
+      ? []
+      : [row("relative to 1 + |limit|", (run) => formatNumber(run.maxRelativeViolation ?? NaN))]),
     ...(outcome.objective === null ? [] : [row("objective", (run) => formatNumber(run.objective ?? NaN))]),
     row("seconds", (run) => run.seconds.toFixed(3)),
   ];

@@ -1,11 +1,13 @@
 // The system of constraints that solve and analyze read from files.
 
 import type { Command } from "commander";
-import { expectOption } from "../problem/checks.js";
-import { FejerError } from "../problem/errors.js";
+import type { LinearProgram } from "../io/formats/mps-model.js";
+import { checkLength, expectOption, valueAt } from "../problem/checks.js";
+import { describe, FejerError } from "../problem/errors.js";
 import { linear } from "../problem/linear.js";
+import { linearProgram } from "../solver/linear-program.js";
 import type { SolveOptions } from "../solver/types.js";
-import { loadMatrix } from "./files/input.js";
+import { loadMatrix, loadModel } from "./files/input.js";
 import { loadBox, loadOptions, loadValues, type SharedFlags } from "./flags.js";
 import { loadObjective } from "./objectives.js";
 
@@ -22,11 +24,13 @@ export interface System {
   shape: number[];
   /** What the JSON's settings say of the problem. */
   described: Record<string, unknown>;
+  /** Of the file. */
+  warnings?: string[];
 }
 
 export function addSystemFlags(command: Command): Command {
   return command
-    .argument("<MATRIX>", "the matrix A")
+    .argument("<MATRIX|MODEL.mps>", "the matrix A, or a linear program")
     .optionsGroup("Problem (V is a number or a vector file):")
     .option("--rhs <V>", "solve Ax = V")
     .option("--lower <V>", "solve Ax ≥ V")
@@ -46,7 +50,56 @@ function parseShape(text: string | undefined, unknowns: number): number[] | unde
   );
 }
 
+/** --min and --max can only narrow the model's own bounds. */
+async function narrowBounds(model: LinearProgram, { min, max }: SystemFlags): Promise<LinearProgram> {
+  const narrow = async (
+    own: Float64Array,
+    flag: string,
+    text: string | undefined,
+    choose: typeof Math.max,
+  ): Promise<Float64Array> => {
+    const values = await loadValues(text);
+    if (values === undefined) return own;
+    checkLength(values, own.length, flag, "unknowns");
+    return own.map((bound, j) => choose(bound, valueAt(values, j)));
+  };
+  const columnLower = await narrow(model.columnLower, "--min", min, Math.max);
+  const columnUpper = await narrow(model.columnUpper, "--max", max, Math.min);
+  const j = columnLower.findIndex((low, at) => low > columnUpper[at]);
+  if (j < 0) return { ...model, columnLower, columnUpper };
+  const bounds = `a lower bound (${columnLower[j]}) above its upper bound (${columnUpper[j]})`;
+  throw new FejerError(
+    "empty-interval",
+    `the model is infeasible: column ${describe(model.columnNames[j])} has ${bounds}`,
+  );
+}
+
+async function loadProgram(model: LinearProgram, flags: SystemFlags): Promise<System> {
+  const { objective = "linear", cost, min, max, x0 } = flags;
+  const unused = (["rhs", "lower", "upper"] as const).find((name) => flags[name] !== undefined);
+  if (unused) {
+    const remedy = "Leave it out, or name the matrix alone as FILE:matrix.";
+    throw new FejerError(
+      "invalid-option",
+      `--${unused} has no effect on an MPS model, which has its own limits. ${remedy}`,
+    );
+  }
+  const unknowns = model.cost.length;
+  const shape = parseShape(flags.shape, unknowns);
+  const isOwn = objective === "linear" && cost === undefined;
+  const options = {
+    ...linearProgram(await narrowBounds(model, flags)),
+    ...(await loadOptions(flags)),
+    ...(!isOwn && { objective: await loadObjective(objective, { unknowns, shape, cost }) }),
+  };
+  const sense = isOwn ? model.sense : undefined;
+  const described = { min, max, x0, objective, sense, cost, shape: flags.shape };
+  return { options, shape: shape ?? [unknowns], described, warnings: model.warnings };
+}
+
 export async function loadSystem(path: string, flags: SystemFlags): Promise<System> {
+  const model = await loadModel(path);
+  if (model) return loadProgram(model, flags);
   const { rhs, lower, upper, objective = "none", cost, min, max, x0 } = flags;
   if ((rhs === undefined) === (lower === undefined && upper === undefined)) {
     throw new FejerError("invalid-option", "give either --rhs, or --lower and/or --upper");

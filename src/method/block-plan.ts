@@ -4,6 +4,7 @@ import { Entries } from "../engine/operator.js";
 import type { Vector } from "../engine/vector.js";
 import { FejerError } from "../problem/errors.js";
 import { type Block, BlockSums, weighRows } from "./block-sums.js";
+import { equilibrate } from "./equilibration.js";
 import { type Leg, orderedRuns } from "./itinerary.js";
 import { blockSequence, type OrderName, orders, viewByView } from "./orders.js";
 import { spectralRadius } from "./spectral-radius.js";
@@ -19,6 +20,8 @@ export interface Weighting {
   columns?: number;
   /** Whether blocks are the views of a scan, and `order` is their order rather than that of the rows. */
   byViews?: boolean;
+  /** Whether those sums are taken over the equilibrated matrix. Only for one block. */
+  isEquilibrated?: boolean;
 }
 
 /** Column sums of all blocks are kept up to this size. Beyond it, each pass works them out again. */
@@ -104,7 +107,8 @@ export class BlockPlan {
     const { sums, weighting, damping } = this;
     const block = sums.block(legs);
     if (weighting.isMean) block.factor = 1 / Math.max(1, block.size);
-    if (weighting.rows === "one") weighRows(block, () => undefined);
+    if (weighting.isEquilibrated) this.kept.set(block, equilibrate(this.context.constraints, block));
+    else if (weighting.rows === "one") weighRows(block, () => undefined);
     else if (weighting.rows === "squared") weighRows(block, (rows) => rows.slabs.rows.squaredNorms, damping);
     else {
       const isCounted = weighting.rows === "counted";

@@ -41,7 +41,8 @@ export function laidPass(plan: BlockPlan, constraints: Constraints): BlockPass {
       const [{ rows: accumulator, route }] = block.parts;
       const sums = rows.newLaid();
       accumulator.perRow.set(1);
-      accumulator.addColumns(route, entries, sums);
+      if (plan.weighting.isEquilibrated) rows.spread(sums, plan.columns(block) as Vector);
+      else accumulator.addColumns(route, entries, sums);
       kept.set(block, { sums });
     }
     return kept.get(block);

@@ -1,7 +1,7 @@
 import { checkKeys } from "../problem/checks.js";
 import { art3Definition } from "./art3.js";
 import { cglsDefinition } from "./cgls.js";
-import { cav, cimmino, drop, landweber, sart, sirt } from "./simultaneous.js";
+import { cav, cimmino, drop, equilibrated, landweber, sart, sirt } from "./simultaneous.js";
 import { armDefinition, carpDefinition, dsapDefinition, kaczmarzDefinition } from "./string-averaging.js";
 import type { MethodDefinition, MethodOptions } from "./types.js";
 
@@ -15,6 +15,7 @@ export const methods = {
   drop,
   sirt,
   sart,
+  equilibrated,
   arm: armDefinition,
   "art3+": art3Definition,
   cgls: cglsDefinition,
@@ -38,5 +39,6 @@ export const kaczmarz = (
 ): Method => preset("kaczmarz", "kaczmarz", options);
 
 /** Dynamic string-averaging projections. */
-export const stringAveraging = (options: Omit<MethodOptions, "blocks" | "lineSearch"> = {}): Method =>
-  preset("dsap", "stringAveraging", options);
+export const stringAveraging = (
+  options: Omit<MethodOptions, "blocks" | "lineSearch" | "momentum"> = {},
+): Method => preset("dsap", "stringAveraging", options);

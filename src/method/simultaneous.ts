@@ -7,6 +7,7 @@ import { BlockPlan, type Weighting } from "./block-plan.js";
 import { type BlockPass, extrapolatedPass, generalPass, laidPass, searchLine } from "./block-steps.js";
 import type { Constraints } from "./constraints.js";
 import { guarantees } from "./guarantees.js";
+import { withMomentum } from "./momentum.js";
 import { relaxationAt } from "./relaxation.js";
 import type { MethodContext, MethodDefinition, MethodOptions, Stepper } from "./types.js";
 
@@ -29,6 +30,14 @@ function plainRelaxation(plan: BlockPlan, given: number | undefined): number {
   return given;
 }
 
+/** With momentum, steps converge up to 1/ρ, and a third more would be too much for any matrix. */
+function momentumRelaxation(plan: BlockPlan, given: number | undefined): number {
+  const best = 1 / plan.radius();
+  const wanted = `below ${Number(((4 / 3) * best).toPrecision(4))} for momentum to converge on this matrix`;
+  expectOption((given ?? best) < (4 / 3) * best, "relaxation", wanted, given);
+  return given ?? best;
+}
+
 function choosePass(plan: BlockPlan, options: MethodOptions, constraints: Constraints): BlockPass {
   if (options.lineSearch) return generalPass(plan, searchLine(plan, constraints));
   if (options.extrapolate) return extrapolatedPass(plan, constraints, 1 / plan.radius());
@@ -47,6 +56,7 @@ function prepareBlocks(weighting: Weighting, options: MethodOptions, context: Me
     damping = 0,
     extrapolate = false,
     lineSearch = false,
+    momentum = weighting.isEquilibrated === true,
   } = options;
   const { order = weighting.byViews && blocks > 1 ? "spread" : "cyclic" } = options;
   if (blocks === 1 && order !== "cyclic") {
@@ -55,22 +65,28 @@ function prepareBlocks(weighting: Weighting, options: MethodOptions, context: Me
       `order "${order}" has no effect on one block. Give blocks, or leave it out.`,
     );
   }
-  if (extrapolate && lineSearch) {
-    throw new FejerError(
-      "invalid-option",
-      "extrapolate and lineSearch both set the step's length. Leave one out.",
-    );
-  }
+  const [rule, rival] = Object.entries({ extrapolate, lineSearch, momentum }).flatMap(([key, isOn]) =>
+    isOn ? [key] : [],
+  );
+  if (rival)
+    throw new FejerError("invalid-option", `${rule} and ${rival} both set the step's length. Leave one out.`);
+  expectOption(!momentum || blocks === 1, "blocks", "1 with momentum", blocks);
   const plan = new BlockPlan(context, weighting, blocks, order, damping);
   const isAdaptive = extrapolate || lineSearch;
-  const relaxation = isAdaptive ? (options.relaxation ?? 1) : plainRelaxation(plan, options.relaxation);
+  const relaxation = isAdaptive
+    ? (options.relaxation ?? 1)
+    : (momentum ? momentumRelaxation : plainRelaxation)(plan, options.relaxation);
   expectOption(!isAdaptive || relaxation < 2, "relaxation", "between 0 and 2", relaxation);
-  const pass = choosePass(plan, options, constraints);
+  const metric = momentum || weighting.isEquilibrated ? plan.columns(plan.blocks(0)[0]) : undefined;
+  const plain = choosePass(plan, options, constraints);
+  const pass = momentum ? withMomentum(plain, metric) : plain;
   return {
     step: (points, k) => pass(points, plan.blocks(k), relaxationAt(relaxation, options, k)),
-    settings: { ...options, blocks, order, relaxation, damping, extrapolate, lineSearch },
+    settings: { ...options, blocks, order, relaxation, damping, extrapolate, lineSearch, momentum },
+    metric: weighting.isEquilibrated ? metric : undefined,
     ...guarantees(constraints, {
       notMonotone:
+        (momentum && "its steps have momentum") ||
         (weighting.columns !== undefined && "it approaches feasible points only in a weighted norm") ||
         (lineSearch && "its steps come from a line search"),
       expansive: extrapolate && "its steps are extrapolated",
@@ -79,7 +95,15 @@ function prepareBlocks(weighting: Weighting, options: MethodOptions, context: Me
 }
 
 function simultaneous(weighting: Weighting): MethodDefinition {
-  const common = ["blocks", "order", "relaxation", "relaxationDecay", "extrapolate", "lineSearch"] as const;
+  const common = [
+    "blocks",
+    "order",
+    "relaxation",
+    "relaxationDecay",
+    "extrapolate",
+    "lineSearch",
+    "momentum",
+  ] as const;
   return {
     options: weighting.rows === "one" ? common : [...common, "damping"],
     clips: ["sweep"],
@@ -94,3 +118,11 @@ export const cav = simultaneous({ rows: "counted" });
 export const drop = simultaneous({ rows: "squared", columns: Entries.nonzero });
 export const sirt = simultaneous({ rows: "absolute", columns: Entries.absolute });
 export const sart = simultaneous({ rows: "absolute", columns: Entries.absolute, byViews: true });
+
+/** SIRT on the equilibrated matrix, with momentum: for systems that are badly scaled or ill-conditioned. */
+export const equilibrated: MethodDefinition = {
+  ...simultaneous({ rows: "absolute", columns: Entries.absolute, isEquilibrated: true }),
+  options: ["relaxation", "momentum"],
+  lanes: false,
+  isPatient: true,
+};

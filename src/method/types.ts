@@ -1,3 +1,4 @@
+import type { Vector } from "../engine/vector.js";
 import type { Numbers } from "../problem/matrix-types.js";
 import type { Constraints } from "./constraints.js";
 import type { OrderName } from "./orders.js";
@@ -27,6 +28,7 @@ export interface MethodOptions {
   damping?: number;
   extrapolate?: boolean;
   lineSearch?: boolean;
+  momentum?: boolean;
 }
 
 /** What every method is told, beside its own options. */
@@ -42,6 +44,8 @@ export interface Stepper {
   step(points: readonly Point[], k: number): void;
   /** Its options, resolved. */
   settings: MethodOptions;
+  /** The weights 1/D of the norm that the method works in, if superiorization's steps are to follow it. */
+  metric?: Vector;
   /** Whether an iteration may leave rows out, so that one with no move proves nothing. */
   skipsRows?: boolean;
   /** Whether the point has the least residual there is, as far as this tolerance can tell. */
@@ -66,4 +70,8 @@ export interface MethodDefinition {
 }
 
 /** Picks a method and its options for a problem, given the options that the user set. */
-export type Chooser = (problem: Problem, given: MethodOptions) => MethodOptions & { name: string };
+export type Chooser = (
+  problem: Problem,
+  given: MethodOptions,
+  isJudgedByRows: boolean,
+) => MethodOptions & { name: string };

@@ -7,6 +7,9 @@ import type { BoundObjective, ObjectiveDefinition } from "./types.js";
 export interface LinearCost {
   readonly kind: "linear";
   readonly cost: Numbers;
+  /** Of a linear program: its objective is ⟨cost, x⟩ + constant, and φ is minus that if it is maximized. */
+  readonly constant?: number;
+  readonly isMaximized?: boolean;
 }
 
 /** φ(x) = ⟨cost, x⟩ */
@@ -31,5 +34,10 @@ export function fromCost(cost: Vector): BoundObjective {
 
 export const linearCostDefinition: ObjectiveDefinition<LinearCost> = {
   unknowns: ({ cost }) => cost.length,
-  bind: ({ cost }, space) => fromCost(fillChecked(space.vector(), cost, "cost")),
+  bind({ cost, constant = 0, isMaximized }, space) {
+    const sign = isMaximized ? -1 : 1;
+    const vector = fillChecked(space.vector(), cost, "cost");
+    const phi = fromCost(vector.combine(sign, vector, 0, vector));
+    return { ...phi, value: (x) => phi.value(x) + sign * constant, linear: constant === 0, isMaximized };
+  },
 };

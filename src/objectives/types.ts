@@ -10,6 +10,8 @@ export interface BoundObjective {
   convex: boolean;
   /** Whether φ(x) = ⟨c, x⟩ for some c. */
   linear?: boolean;
+  /** Whether φ is minus what the user wants raised. Results then report −φ. */
+  isMaximized?: boolean;
 }
 
 /** One kind of objective. An objective itself is plain data, `{ kind, … }`, checked by the function that makes it. */

@@ -1,4 +1,12 @@
-import { checkInterval, checkKeys, checkLength, checkValues, type Values, valueAt } from "./checks.js";
+import {
+  checkInterval,
+  checkKeys,
+  checkLength,
+  checkValues,
+  expectOption,
+  type Values,
+  valueAt,
+} from "./checks.js";
 import { FejerError } from "./errors.js";
 import { checkMatrix } from "./matrix.js";
 import type { Matrix } from "./matrix-types.js";
@@ -13,6 +21,8 @@ export interface Limits {
 export interface LinearOptions extends Limits {
   /** A factor in [0, 1] on the step of each row. */
   weights?: Values;
+  /** What to call each row when it is reported as violated. */
+  names?: readonly string[];
 }
 
 export interface Interval {
@@ -24,6 +34,7 @@ export interface LinearConstraint extends Interval {
   readonly kind: "linear";
   readonly matrix: Matrix;
   readonly weights?: Values;
+  readonly names?: readonly string[];
 }
 
 export function checkLimits({ equals, lower, upper }: Limits, rows: number): Interval {
@@ -54,7 +65,22 @@ function checkWeights(weights: Values, rows: number): void {
 /** The slabs lower_i ≤ ⟨a_i, x⟩ ≤ upper_i, one for each row of a matrix or ray of a scan. */
 export function linear(matrix: Matrix, options: LinearOptions): LinearConstraint {
   const [rows] = checkMatrix(matrix);
-  checkKeys(options, ["equals", "lower", "upper", "weights"], "linear");
+  checkKeys(options, ["equals", "lower", "upper", "weights", "names"], "linear");
+  const { names } = options;
+  const areNames =
+    Array.isArray(names) && names.length === rows && names.every((name) => typeof name === "string");
+  expectOption(
+    names === undefined || areNames,
+    "names",
+    `a list of ${rows} strings, one for each row`,
+    names,
+  );
   if (options.weights !== undefined) checkWeights(options.weights, rows);
-  return Object.freeze({ kind: "linear", matrix, ...checkLimits(options, rows), weights: options.weights });
+  return Object.freeze({
+    kind: "linear",
+    matrix,
+    ...checkLimits(options, rows),
+    weights: options.weights,
+    ...(names && { names }),
+  });
 }

@@ -7,6 +7,7 @@ import { isAtNoise } from "./noise.js";
 import { optionsIn } from "./options.js";
 import { pick } from "./resolve.js";
 import { entryOf, progressOf } from "./result.js";
+import { largestRelativeViolation } from "./row-report.js";
 import type { Run } from "./run.js";
 import type { Session } from "./session.js";
 import { hasSettled, type StopRule, toleranceRules } from "./stopping.js";
@@ -34,12 +35,13 @@ export function checkOpen(session: Session): void {
 export function advance(
   session: Session,
   runs: readonly Run[],
-  { tolerance = 0, noise, rules = [], onIteration }: Course,
+  { tolerance = 0, toleranceOn = "residual", noise, rules = [], onIteration }: Course,
 ): void {
   session.iterate(runs);
   for (const run of runs) {
     for (const rule of rules) run.status ??= rule(run, session, tolerance);
-    if (tolerance > 0) for (const rule of toleranceRules) run.status ??= rule(run, session, tolerance);
+    if (tolerance > 0)
+      for (const rule of toleranceRules[toleranceOn]) run.status ??= rule(run, session, tolerance);
     if (noise !== undefined && !run.status && isAtNoise(run, session, noise)) run.status = "noise-level";
     if (!run.isDueInHistory && !onIteration) continue;
     const entry = entryOf(run, session);
@@ -88,11 +90,15 @@ export async function drive(session: Session, course: Course): Promise<void> {
   await keeper?.end(session);
   session.measure(session.runs);
   for (const run of session.runs) {
-    const isWithin = tolerance > 0 && run.residual <= tolerance * run.residualScale;
+    const isWithin =
+      course.toleranceOn === "rows"
+        ? largestRelativeViolation(run, session) <= tolerance
+        : run.residual <= tolerance * run.residualScale;
     const mayHaveConverged = ["iteration-limit", "time-limit", "stalled", "least-squares"].includes(
       run.status ?? "",
     );
-    if (isWithin && mayHaveConverged && hasSettled(run, session, tolerance)) run.status = "converged";
+    if (tolerance > 0 && isWithin && mayHaveConverged && hasSettled(run, session, tolerance))
+      run.status = "converged";
   }
 }
 

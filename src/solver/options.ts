@@ -80,6 +80,7 @@ export const optionTable = {
   },
   extrapolate: { group: "method", ...toggle, help: "lengthen the averaged step as far as is safe" },
   lineSearch: { group: "method", ...toggle, help: "take each block's step to the least weighted residual" },
+  momentum: { group: "method", ...toggle, help: "accelerate a simultaneous method by Nesterov's momentum" },
   clip: { group: "method", ...choice("WHEN", ["row", "sweep"]), help: "when to project on the box" },
 
   stepScale: {
@@ -112,6 +113,11 @@ export const optionTable = {
     group: "stopping",
     ...nonnegative("T"),
     help: "relative residual to stop at; 0 never stops early",
+  },
+  toleranceOn: {
+    group: "stopping",
+    ...choice("WHAT", ["residual", "rows"]),
+    help: "what must meet the tolerance (rows: each, relative to 1 + |limit|, as for MPS models)",
   },
   noise: {
     group: "stopping",

@@ -46,7 +46,7 @@ const THREADED_ENTRIES = 1e6;
 const DEFAULT_ITERATIONS = 1000;
 
 /** As many iterations as take some seconds, each with a fixed cost of its own. */
-export const patientIterations = ({ entries, unknowns }: Problem): number =>
+const patientIterations = ({ entries, unknowns }: Problem): number =>
   Math.max(5 * DEFAULT_ITERATIONS, Number((3e9 / (entries + 4 * unknowns + 5000)).toPrecision(1)));
 
 /** The options among `keys` that are set. */
@@ -103,7 +103,13 @@ function refuseUnused(options: object, keys: readonly string[], reason: string):
   if (unused) throw new FejerError("invalid-option", `${unused} has no effect ${reason}`);
 }
 
-function resolveSteps(options: SolveOptions): StepOptions {
+/** One step an iteration, shrinking by a factor of 10¹² over half of the iterations. */
+const slowSteps = (iterations: number): StepOptions => ({
+  steps: 1,
+  stepRatio: 1 - Number(Math.min(0.5, 55 / iterations).toPrecision(2)),
+});
+
+function resolveSteps(options: SolveOptions, own?: StepOptions): StepOptions {
   const { objective, schedule } = options;
   if (objective === undefined) {
     refuseUnused(options, STEP_KEYS, "without an objective. Give one, or leave it out.");
@@ -116,7 +122,7 @@ function resolveSteps(options: SolveOptions): StepOptions {
       steps: steps.fallback,
       accept: accept.fallback as "always",
     };
-    return { ...defaults, ...pick(options, STEP_KEYS) };
+    return { ...defaults, ...own, ...pick(options, STEP_KEYS) };
   }
   refuseUnused(options, optionsIn("steps"), "with a schedule of your own. Leave one out.");
   const isSchedule = typeof schedule?.steps === "function" && typeof schedule.remaining === "function";
@@ -139,12 +145,12 @@ export function resolve(given: SolveOptions, problems: number, owner: string): R
   const asked: MethodOptions = pick(options, METHOD_KEYS);
   const isAuto = (options.method ?? "auto") === "auto";
   const { name, ...methodOptions } = isAuto
-    ? chooseMethod(problem, asked)
+    ? chooseMethod(problem, asked, options.toleranceOn === "rows")
     : { name: options.method, ...asked };
   const method: MethodDefinition = methods[name as keyof typeof methods];
   const foreign = METHOD_KEYS.filter((key) => !(method.options as readonly string[]).includes(key));
-  for (const key of ["extrapolate", "lineSearch"] as const)
-    if (methodOptions[key] === false) delete methodOptions[key];
+  for (const key of ["extrapolate", "lineSearch", "momentum"] as const)
+    if (methodOptions[key] === false && foreign.includes(key)) delete methodOptions[key];
   refuseUnused(
     methodOptions,
     foreign,
@@ -168,9 +174,13 @@ export function resolve(given: SolveOptions, problems: number, owner: string): R
   const settings = {
     method: name,
     clip,
-    ...resolveSteps(options),
+    ...resolveSteps(
+      options,
+      name === "equilibrated" ? slowSteps(options.iterations ?? iterations) : undefined,
+    ),
     iterations: options.iterations ?? (timeLimit === undefined ? iterations : undefined),
     tolerance: options.tolerance ?? (precision === "f32" ? 1e-5 : 1e-6),
+    toleranceOn: options.toleranceOn,
     noise: options.noise,
     timeLimit,
     precision,

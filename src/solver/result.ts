@@ -1,11 +1,13 @@
 import { FejerError } from "../problem/errors.js";
 import { pick } from "./resolve.js";
+import { describeRows, largestRelativeViolation, mostViolatedRows } from "./row-report.js";
 import type { Run } from "./run.js";
 import type { Session } from "./session.js";
-import type { HistoryEntry, Progress, Result, Settings, Status } from "./types.js";
+import type { HistoryEntry, Progress, Result, RunOptions, Settings, Status, ViolatedRow } from "./types.js";
 
 export function entryOf(run: Run, session: Session): HistoryEntry {
-  const objective = session.objective?.value(run.point.x) ?? null;
+  const phi = session.objective?.value(run.point.x) ?? null;
+  const objective = phi && session.objective?.isMaximized ? -phi : phi;
   return {
     iteration: run.iterations,
     residual: run.residual,
@@ -21,7 +23,19 @@ export function progressOf(run: Run, entry: HistoryEntry): Progress {
   return { ...entry, relativeResidual: entry.residual / run.residualScale, x: x.toArray(), problem };
 }
 
-function warningsOf({ scales, status }: Run): string[] {
+function rowsOf(
+  run: Run,
+  session: Session,
+  { toleranceOn, tolerance = 0 }: RunOptions,
+): Pick<Result, "maxRelativeViolation" | "mostViolated"> {
+  if (toleranceOn !== "rows")
+    return run.status === "stalled" ? { mostViolated: mostViolatedRows(run, session, 0) } : {};
+  const maxRelativeViolation = largestRelativeViolation(run, session);
+  if (maxRelativeViolation <= tolerance) return { maxRelativeViolation };
+  return { maxRelativeViolation, mostViolated: mostViolatedRows(run, session, tolerance) };
+}
+
+function warningsOf({ scales, status }: Run, mostViolated?: ViolatedRow[]): string[] {
   const { count, first } = scales.impossibleRows;
   const warnings: string[] = [];
   if (count > 0) {
@@ -30,10 +44,12 @@ function warningsOf({ scales, status }: Run): string[] {
       `row ${first} is empty and its limits exclude 0${others}, so no point satisfies the system`,
     );
   }
-  if (status === "stalled") {
-    warnings.push(
-      "the run stalled above the tolerance: the system is inconsistent, or too ill-conditioned for this precision",
-    );
+  if (mostViolated) {
+    const verdict =
+      status === "stalled"
+        ? "the run stalled above the tolerance: the system looks infeasible (inconsistent), or too ill-conditioned for this precision"
+        : "the point is not feasible: the system needs a longer run, or is infeasible";
+    warnings.push(verdict + describeRows(mostViolated));
   }
   return warnings;
 }
@@ -47,7 +63,7 @@ function settingsOf(run: Run, session: Session): Settings {
 }
 
 /** For a run that has ended. */
-export function resultOf(run: Run, session: Session): Result {
+export function resultOf(run: Run, session: Session, stopping: RunOptions = session.settings): Result {
   session.measure([run]);
   const last = entryOf(run, session);
   const { residual, objective, seconds, iteration } = last;
@@ -59,6 +75,7 @@ export function resultOf(run: Run, session: Session): Result {
     );
   }
   const { note } = session.resolved;
+  const rows = rowsOf(run, session, stopping);
   return {
     x: run.point.x.toArray(),
     status: run.status as Status,
@@ -66,6 +83,7 @@ export function resultOf(run: Run, session: Session): Result {
     residual,
     relativeResidual: residual / run.residualScale,
     maxViolation: run.exact?.largest ?? 0,
+    ...rows,
     objective,
     seconds,
     engine: {
@@ -79,6 +97,6 @@ export function resultOf(run: Run, session: Session): Result {
       ...run.history.filter((entry) => entry.iteration < iteration),
       ...(iteration > 0 ? [last] : []),
     ],
-    warnings: warningsOf(run),
+    warnings: warningsOf(run, rows.mostViolated),
   };
 }

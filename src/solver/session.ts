@@ -79,6 +79,7 @@ export class Session {
       objective,
       lengths: stepLengths(settings),
       accept: settings.accept ?? "always",
+      metric: this.stepper.metric,
     };
   }
 

@@ -83,7 +83,7 @@ class PackedSolver implements Solver {
     } finally {
       this.isRunning = false;
     }
-    const result = resultOf(run, session);
+    const result = resultOf(run, session, course);
     return {
       ...result,
       settings: { ...result.settings, ...pick(course, optionsIn("stopping")) },

@@ -1,5 +1,6 @@
 // Whether a run has come to its end, other than by a limit that the user set.
 
+import { largestRelativeViolation } from "./row-report.js";
 import type { Run } from "./run.js";
 import type { Session } from "./session.js";
 import type { Status } from "./types.js";
@@ -38,6 +39,16 @@ const leastSquares: StopRule = (run, session, tolerance) =>
     ? "least-squares"
     : undefined;
 
+/** Each row's violation costs half a sweep, so it is looked at only every so many iterations. */
+const ROWS_EVERY = 8;
+
+const everyRowHolds: StopRule = (run, session, tolerance) => {
+  const isDue = run.iterations <= ROWS_EVERY || run.iterations % ROWS_EVERY === 0;
+  const holds =
+    isDue && hasSettled(run, session, tolerance) && largestRelativeViolation(run, session) <= tolerance;
+  return holds ? "converged" : undefined;
+};
+
 /** The point stands still, or for a long while it has gone in circles and the residual has set no new low. */
 const stalled: StopRule = (run, session) => {
   const { point, moved, iterations, residual } = run;
@@ -59,4 +70,7 @@ const stalled: StopRule = (run, session) => {
 };
 
 /** Rules that a tolerance of 0 switches off. */
-export const toleranceRules: readonly StopRule[] = [converged, leastSquares, stalled];
+export const toleranceRules: Record<"residual" | "rows", readonly StopRule[]> = {
+  residual: [converged, leastSquares, stalled],
+  rows: [everyRowHolds, leastSquares, stalled],
+};

@@ -34,6 +34,8 @@ export interface RunOptions {
   iterations?: number;
   /** On `relativeResidual`. 0 never stops early. */
   tolerance?: number;
+  /** With "rows", the tolerance is on `maxRelativeViolation` instead. */
+  toleranceOn?: "residual" | "rows";
   /** Stops when the residual is down to noise of this norm; with "auto", when it looks most like white noise. */
   noise?: number | "auto";
   /** Seconds. */
@@ -122,6 +124,17 @@ export type Settings = Omit<
   tolerance: number;
 };
 
+export interface ViolatedRow {
+  /** Counted as plans count rows and sets. */
+  row: number;
+  name?: string;
+  /** The limit that the row misses, and by how much. */
+  limit: number;
+  violation: number;
+  /** violation / (1 + |limit|) */
+  relativeViolation: number;
+}
+
 export interface Result {
   x: RealArray;
   status: Status;
@@ -130,6 +143,10 @@ export interface Result {
   residual: number;
   relativeResidual: number;
   maxViolation: number;
+  /** With `toleranceOn: "rows"`: the largest violation of a row or bound, relative to 1 + |its limit|. */
+  maxRelativeViolation?: number;
+  /** Of a run that stalled, or that had to satisfy each row and did not. The worst come first. */
+  mostViolated?: ViolatedRow[];
   /** φ(x), or null without an objective. */
   objective: number | null;
   seconds: number;

@@ -6,9 +6,10 @@ import { printOutcome } from "../summary.js";
 import { addSystemFlags, loadSystem, type SystemFlags } from "../system.js";
 
 async function run(path: string, flags: SystemFlags): Promise<void> {
-  const { options, shape, described } = await loadSystem(path, flags);
+  const { options, shape, described, warnings = [] } = await loadSystem(path, flags);
   const output = flags.out === undefined ? undefined : await prepareOutput(flags.out, shape);
   const outcome = await execute(options, flags);
+  outcome.warnings.unshift(...warnings);
   await output?.write(outcome.x);
   printOutcome(outcome, flags.json, {
     ...described,
@@ -26,6 +27,7 @@ export const solveCommand = (): Command =>
 Examples:
   fejer solve A.mtx --rhs b.npy --out x.npy
   fejer solve A.mtx.gz --lower l.npy --upper u.npy --min 0 --method dsap --strings 4
-  fejer solve A.mtx --upper u.npy --objective linear --cost c.npy --compare --json`,
+  fejer solve A.mtx --upper u.npy --objective linear --cost c.npy --compare --json
+  fejer solve model.mps.gz --time-limit 10`,
     )
     .action(run);
