@@ -31,8 +31,6 @@ export class Slabs {
   readonly engine: Engine;
   readonly weights: Float64Array | undefined;
   readonly limits: { lower: Vector; upper: Vector }[] = [];
-  /** max ‖a_i‖² */
-  readonly largestNorm: number;
   private readonly uppers: Vector[] = [];
   private readonly passes: Pass[] = [];
   private laidBox: Bounds | undefined;
@@ -41,11 +39,10 @@ export class Slabs {
     readonly rows: Rows,
     weights: Values | undefined,
     private readonly box: Bounds | undefined,
+    /** max ‖a_i‖² over the whole matrix, of which these rows may be a part. */
+    readonly largestNorm: number,
   ) {
     this.engine = rows.engine;
-    let largest = 0;
-    for (let row = 0; row < rows.count; row++) largest = Math.max(largest, rows.squaredNorms[row]);
-    this.largestNorm = largest;
     if (weights === undefined) return;
     this.weights = rows.engine.newF64(rows.count);
     if (typeof weights === "number") this.weights.fill(weights);

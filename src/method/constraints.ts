@@ -27,6 +27,8 @@ export interface SetMember {
 
 export type Member = RowsMember | SetMember;
 
+const largestOf = (values: Float64Array): number => values.reduce((most, value) => Math.max(most, value), 0);
+
 /** A problem's constraints, ready to run. */
 export class Constraints {
   /** Everything but the box. */
@@ -51,8 +53,10 @@ export class Constraints {
         this.sets.push({ first: this.count++, count: 1, set });
         continue;
       }
-      for (const rows of space.rows(constraint.matrix, lanes)) {
-        const slabs = new Slabs(rows, constraint.weights, box);
+      const parts = space.rows(constraint.matrix, lanes);
+      const largest = Math.max(...parts.map(({ squaredNorms }) => largestOf(squaredNorms)));
+      for (const rows of parts) {
+        const slabs = new Slabs(rows, constraint.weights, box, largest);
         this.rows.push({
           first: this.count,
           count: rows.count,
