@@ -20,6 +20,11 @@ export function combine(
   }
 }
 
+/** y ← x */
+export function copy(from: usize, to: usize, _out: usize, y: usize, x: usize): void {
+  for (let at = from * BYTES, end = to * BYTES; at < end; at += 16) v128.store(y + at, v128.load(x + at));
+}
+
 /** y ← x ∘ z */
 export function multiply(from: usize, to: usize, _out: usize, y: usize, x: usize, z: usize): void {
   for (let at = from * BYTES, end = to * BYTES; at < end; at += 16) {

@@ -41,7 +41,8 @@ export class Vector {
 
   copy(source: Vector): this {
     if (source.engine !== this.engine) return this.set(source.array);
-    return this.combine(1, source, 0, source);
+    this.run("copy", this.address, source.address);
+    return this;
   }
 
   /** A copy outside WASM memory. */
