@@ -3,10 +3,16 @@
 export const at = (values, i) => (typeof values === "number" ? values : values[i]);
 export const clamp = (value, min, max) => Math.min(max, Math.max(min, value));
 export const norm = (x) => Math.sqrt(dot(x, x));
-export const range = (count, from = 0) => Array.from({ length: count }, (_, i) => from + i);
+export const range = (count, from = 0) => tabulate(count, (i) => from + i);
 /** x + c·z */
-export const addScaled = (x, c, z) => Array.from(x, (value, j) => value + c * z[j]);
+export const addScaled = (x, c, z) => tabulate(x.length, (j) => x[j] + c * z[j]);
 export const distance = (x, z) => norm(addScaled(x, -1, z));
+
+function tabulate(count, entry) {
+  const values = [];
+  for (let i = 0; i < count; i++) values.push(entry(i));
+  return values;
+}
 
 export function dot(x, z) {
   let sum = 0;
@@ -61,7 +67,7 @@ export function rayMatrix(geometry) {
 
 /** Projects on a box of numbers or vectors. */
 export const clip = (x, { min = -Infinity, max = Infinity } = {}) =>
-  Array.from(x, (value, j) => clamp(value, at(min, j), at(max, j)));
+  tabulate(x.length, (j) => clamp(x[j], at(min, j), at(max, j)));
 
 /** ρ_i at x, for limits as `linear` takes them. */
 export function violation(row, i, { equals, lower = equals ?? -Infinity, upper = equals ?? Infinity }, x) {
@@ -84,7 +90,7 @@ export function rowSets(rows, limits, { relaxation = 1, damping = 0 } = {}) {
 export function followString(sets, string, x, box) {
   let end = Array.from(x);
   for (const set of string) if (sets[set]) end = clip(sets[set](end), box);
-  return end;
+  return clip(end, box);
 }
 
 /** One iteration of string averaging over `sets`. `clip` says when the box is projected on. */
