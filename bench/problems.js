@@ -1,8 +1,7 @@
 // The problems that the benchmark times. Matrices are typed-array CSR in f64, as plain JavaScript would hold them.
 import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
 import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
-import * as ct from "../dist/ct.js";
-import { evenAngles, parallelBeam, project, sheppLogan } from "../dist/ct.js";
+import { evenAngles, fanBeam, parallelBeam, project, sheppLogan } from "../dist/ct.js";
 
 /** The line x·nx + y·ny = offset of one ray, in image pixels. */
 function lineOf({ angles, detectors, center, pixel, detectorPixel, sourceOrigin, sourceDetector }, row) {
@@ -74,7 +73,7 @@ export async function scanProblem(size, views, beam = "parallel") {
   const shape = { detectors: Math.round(size * Math.SQRT2), size };
   const scan =
     beam === "fan"
-      ? ct.fanBeam({
+      ? fanBeam({
           ...shape,
           angles: evenAngles(views, 0, 360),
           sourceOrigin: 3 * size,
