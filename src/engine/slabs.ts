@@ -12,15 +12,23 @@ export interface Placed {
   problem: number;
 }
 
+function checkInRange(value: number, engine: Engine, name: string, index: number): void {
+  if (engine.bytes === 8 || Math.abs(value) <= 3e38 || !Number.isFinite(value)) return;
+  throw new FejerError("invalid-value", `${name}[${index}] is ${value}, too large for f32. Use f64.`);
+}
+
+/** Refuses what `fillChecked` would, before anything has been overwritten. */
+export function checkRange(values: Values, engine: Engine, name: string): void {
+  if (typeof values === "number") checkInRange(values, engine, name, 0);
+  else for (let i = 0; i < values.length; i++) checkInRange(values[i], engine, name, i);
+}
+
 /** Copies values[first …] into a vector, refusing numbers that its precision cannot hold. */
 export function fillChecked(vector: Vector, values: Values, name: string, first = 0): Vector {
   const { array, engine } = vector;
-  const largest = engine.bytes === 4 ? 3e38 : Number.MAX_VALUE;
   for (let i = 0; i < array.length; i++) {
     const value = typeof values === "number" ? values : values[first + i];
-    if (Math.abs(value) > largest && Number.isFinite(value)) {
-      throw new FejerError("invalid-value", `${name}[${first + i}] is ${value}, too large for f32. Use f64.`);
-    }
+    checkInRange(value, engine, name, first + i);
     array[i] = value;
   }
   return vector;

@@ -1,4 +1,4 @@
-import { fillChecked } from "../engine/slabs.js";
+import { checkRange, fillChecked } from "../engine/slabs.js";
 import { Space } from "../engine/space.js";
 import { Constraints } from "../method/constraints.js";
 import { Point } from "../method/point.js";
@@ -205,10 +205,13 @@ export class Session {
     const { x0 = this.x0 ?? 0, ...limits } = start;
     checkValues(x0, "x0");
     checkLength(x0, this.problem.unknowns, "x0", "unknowns");
+    checkRange(x0, this.space.engine, "x0");
     if (Object.values(limits).every((side) => side === undefined)) return { x0 };
     const [first] = this.problem.linear;
     if (!first)
       throw new FejerError("invalid-option", "new limits have no effect without a linear constraint");
-    return { x0, limits: checkLimits(limits, shapeOf(first.matrix)[0]) };
+    const interval = checkLimits(limits, shapeOf(first.matrix)[0]);
+    for (const [name, side] of Object.entries(limits)) checkRange(side ?? 0, this.space.engine, name);
+    return { x0, limits: interval };
   }
 }

@@ -135,3 +135,26 @@ export function totalVariation([height, width]) {
     },
   };
 }
+
+/**
+ * Superiorization with trial steps γ α^ℓ. `seek(x, k)` is feasibility iteration k. Gives the last point and the
+ * sum of the steps.
+ */
+export function superiorize(seek, objective, x0, options) {
+  const { iterations, stepScale, stepRatio, steps, restart, accept } = options;
+  let [x, exponent, spent] = [Array.from(x0), 0, 0];
+  for (const k of range(iterations)) {
+    if (k > 0 && k % restart === 0) exponent = k / restart + 1;
+    for (const _ of range(typeof steps === "number" ? steps : steps(k))) {
+      const s = objective.subgradient(x);
+      const moved = (beta) => (norm(s) === 0 ? x : addScaled(x, -beta / norm(s), s));
+      let beta;
+      do beta = stepScale * stepRatio ** exponent++;
+      while (accept === "nonascent" && objective.value(moved(beta)) > objective.value(x));
+      x = moved(beta);
+      spent += beta;
+    }
+    x = seek(x, k);
+  }
+  return { x, spent };
+}

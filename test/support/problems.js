@@ -1,0 +1,26 @@
+// Problems that several suites solve.
+
+import { evenAngles, parallelBeam, project, sheppLogan } from "../../src/ct/index.js";
+import { box, linear, totalVariation } from "../../src/index.js";
+import { seeded } from "./random.js";
+
+/** A consistent dense system, with its `constraints`. */
+export function smallSystem(height = 12, width = 8, seed = 1) {
+  const system = seeded(seed).system(height, width);
+  return { ...system, constraints: [linear(system.rows, { equals: system.equals })] };
+}
+
+/** The head phantom times `scale`, its exact sinogram, and `options` that reconstruct it with total variation. */
+export async function headScan(size, views, scale = 1) {
+  const phantom = sheppLogan(size).map((value) => scale * value);
+  const scan = parallelBeam({ angles: evenAngles(views), detectors: Math.round(size * Math.SQRT2), size });
+  const sinogram = await project(scan, phantom, { threads: 1 });
+  const options = {
+    constraints: [linear(scan, { equals: sinogram }), box({ min: 0 })],
+    objective: totalVariation({ shape: [size, size] }),
+  };
+  return { phantom, scan, sinogram, options };
+}
+
+/** Options for so many iterations, no more and no fewer. */
+export const exactly = (iterations) => ({ iterations, tolerance: 0 });
