@@ -95,17 +95,12 @@ function prepareBlocks(weighting: Weighting, options: MethodOptions, context: Me
 }
 
 function simultaneous(weighting: Weighting): MethodDefinition {
-  const common = [
-    "blocks",
-    "order",
-    "relaxation",
-    "relaxationDecay",
-    "extrapolate",
-    "lineSearch",
-    "momentum",
-  ] as const;
   return {
-    options: weighting.rows === "one" ? common : [...common, "damping"],
+    options: [
+      ...(["blocks", "order", "relaxation", "relaxationDecay", "extrapolate", "lineSearch"] as const),
+      ...(weighting.byViews ? [] : (["momentum"] as const)),
+      ...(weighting.rows === "one" ? [] : (["damping"] as const)),
+    ],
     clips: ["sweep"],
     lanes: true,
     prepare: (options, context) => prepareBlocks(weighting, options, context),
