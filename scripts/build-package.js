@@ -2,6 +2,7 @@
 // outside. Small ones are bundled, so that a page with no bundler needs no import map.
 import { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
+import { buildPlayground } from "./build-playground.js";
 import { buildWorker } from "./build-worker.js";
 import { licensesOf } from "./licenses.js";
 
@@ -29,8 +30,12 @@ const { metafile } = await build({
   external: ["node:*", ...Object.keys({ ...dependencies, ...optionalDependencies })],
   metafile: true,
 });
+// No chunk has side effects, so a bare import of one only slows loading and makes users' bundlers warn.
+for (const file of Object.keys(metafile.outputs))
+  writeFileSync(file, readFileSync(file, "utf8").replace(/^import "\.[\w./]*\/chunk-\w+\.js";\n/gm, ""));
 writeFileSync("dist/cli.js", `#!/usr/bin/env node\n${readFileSync("dist/cli.js", "utf8")}`);
 chmodSync("dist/cli.js", 0o755);
 writeFileSync("dist/worker.js", worker);
 for (const file of ["f32.wasm", "f64.wasm"]) copyFileSync(`src/engine/generated/${file}`, `dist/${file}`);
 writeFileSync("dist/licenses.txt", licensesOf(metafile));
+await buildPlayground();

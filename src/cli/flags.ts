@@ -5,7 +5,7 @@ import { parseNumber } from "../io/text/decimal.js";
 import type { Constraint } from "../method/problem.js";
 import type { Plan } from "../method/types.js";
 import { box } from "../problem/box.js";
-import { type OptionDefinition, optionTable } from "../solver/options.js";
+import { flagOf, type OptionDefinition, optionTable } from "../solver/options.js";
 import { pick } from "../solver/resolve.js";
 import type { SolveOptions } from "../solver/types.js";
 import type { CheckpointFlags } from "./checkpoint.js";
@@ -28,9 +28,6 @@ export interface SharedFlags
 }
 
 const HEADINGS = { method: "Method:", steps: "Superiorization:", stopping: "Stopping:", engine: "Engine:" };
-
-export const flagOf = (name: string): string =>
-  `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 
 export function parseNumberFlag(text: string): number {
   const value = parseNumber(text.trim());

@@ -3,16 +3,16 @@
 import { Command, CommanderError } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { FejerError } from "../problem/errors.js";
-import { optionTable } from "../solver/options.js";
+import { flagOf, optionTable } from "../solver/options.js";
 import { addCheckpointFlags } from "./checkpoint.js";
 import { demoCommand } from "./commands/demo.js";
 import { infoCommand } from "./commands/info.js";
+import { playgroundCommand } from "./commands/playground.js";
 import { reconstructCommand } from "./commands/reconstruct.js";
 import { solveCommand } from "./commands/solve.js";
-import { flagOf } from "./flags.js";
 import { clearProgress } from "./terminal.js";
 
-const commands = [demoCommand, solveCommand, reconstructCommand, infoCommand];
+const commands = [demoCommand, solveCommand, reconstructCommand, infoCommand, playgroundCommand];
 
 /** The library's messages name options; here they are flags. */
 function inFlags(message: string): string {

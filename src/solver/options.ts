@@ -145,3 +145,6 @@ export type OptionName = keyof typeof optionTable;
 
 export const optionsIn = (group: OptionDefinition["group"]): OptionName[] =>
   (Object.keys(optionTable) as OptionName[]).filter((name) => optionTable[name].group === group);
+
+export const flagOf = (name: string): string =>
+  `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;

@@ -1,0 +1,136 @@
+// The picture's shapes, in screen pixels.
+
+import type { Result } from "../../solver/types.js";
+import { figure, svg } from "../ui/dom.js";
+import type { Outcome, Point, Scene } from "./scenes.js";
+
+/** The same scale on both axes, so that balls are round. */
+export class Viewport {
+  readonly scale: number;
+  private readonly origin: Point;
+
+  constructor(
+    [[left, bottom], [right, top]]: Scene["frame"],
+    readonly width: number,
+    readonly height: number,
+  ) {
+    this.scale = Math.min(width / (right - left), height / (top - bottom));
+    this.origin = [(width - this.scale * (left + right)) / 2, (height + this.scale * (bottom + top)) / 2];
+  }
+
+  toScreen([x, y]: Point): Point {
+    return [this.origin[0] + this.scale * x, this.origin[1] - this.scale * y];
+  }
+
+  toPlane([x, y]: Point): Point {
+    return [(x - this.origin[0]) / this.scale, (this.origin[1] - y) / this.scale];
+  }
+
+  circle(center: Point, radius: number, kind: string): SVGElement {
+    return this.dot(center, radius * this.scale, kind);
+  }
+
+  dot(center: Point, r: number, kind: string): SVGElement {
+    const [cx, cy] = this.toScreen(center);
+    return svg("circle", { cx, cy, r, class: kind });
+  }
+
+  line(points: Point[], kind: string): SVGElement {
+    return svg("polyline", { points: points.map((point) => this.toScreen(point)).join(" "), class: kind });
+  }
+}
+
+/** Beyond any frame. */
+const FAR = 100;
+
+function grid(view: Viewport): SVGElement[] {
+  const step = view.scale < 36 ? 2 : 1;
+  const [[left, top], [right, bottom]] = [view.toPlane([0, 0]), view.toPlane([view.width, view.height])];
+  const ticks = (low: number, high: number): number[] =>
+    Array.from({ length: Math.ceil((high - low) / step) }, (_, i) => step * (Math.ceil(low / step) + i));
+  const kind = (tick: number): string => (tick === 0 ? "axis" : "rule");
+  const label = (tick: number, x: number, y: number): SVGElement[] =>
+    x > 8 && x < view.width - 8 && y > 12 && y < view.height
+      ? [svg("text", { x, y, class: "tick" }, figure(tick))]
+      : [];
+  return [
+    ...ticks(left + 0.5, right).flatMap((x) => [
+      view.line(
+        [
+          [x, bottom],
+          [x, top],
+        ],
+        kind(x),
+      ),
+      ...label(x, view.toScreen([x, 0])[0], view.height - 6),
+    ]),
+    ...ticks(bottom + 0.5, top).flatMap((y) => [
+      view.line(
+        [
+          [left, y],
+          [right, y],
+        ],
+        kind(y),
+      ),
+      ...label(y, 12, view.toScreen([0, y])[1] + 4),
+    ]),
+  ];
+}
+
+/** The feasible set and the target, cut out by one clipping path for each half-plane. */
+function sets(view: Viewport, { halfPlanes, level }: Scene): SVGElement[] {
+  const origin: Point = [0, 0];
+  let inside = svg(
+    "g",
+    {},
+    view.circle(origin, FAR, "feasible"),
+    view.circle(origin, Math.sqrt(level), "target"),
+  );
+  const edges = halfPlanes.flatMap(([a, b, c], i) => {
+    const at = (along: number, inward: number): Point => {
+      const offset = c / (a * a + b * b) - inward;
+      return [offset * a - along * b, offset * b + along * a];
+    };
+    const corners = [at(-FAR, 0), at(FAR, 0), at(FAR, FAR), at(-FAR, FAR)];
+    inside = svg("g", { "clip-path": `url(#side-${i})` }, inside);
+    return [
+      svg("clipPath", { id: `side-${i}` }, view.line(corners, "")),
+      view.line(corners.slice(0, 2), "edge"),
+    ];
+  });
+  const contour =
+    level > 0 ? view.circle(origin, Math.sqrt(level), "contour") : view.dot(origin, 5, "target");
+  return [inside, ...edges, contour];
+}
+
+/** Each iteration is a step towards the origin, if it takes one, and then the projections' net move. */
+function path(view: Viewport, start: Point, { history, x }: Result, kind: string): SVGElement {
+  const points = [start];
+  const dots = history.map(({ position, spent }, k) => {
+    const from = points[points.length - 1];
+    const share = 1 - (spent - (history[k - 1]?.spent ?? 0)) / (Math.hypot(...from) || Infinity);
+    points.push([share * from[0], share * from[1]], position as Point);
+    return view.dot(position as Point, 2.5, "iterate");
+  });
+  return svg("g", { class: kind }, view.line(points, "path"), ...dots, view.dot([x[0], x[1]], 6, "end"));
+}
+
+export function draw(
+  view: Viewport,
+  scene: Scene,
+  { analysis: { reach }, run, twin }: Outcome,
+): SVGElement[] {
+  const balls = reach
+    ? [
+        view.circle(scene.anchor, reach.startRadius, "reach"),
+        view.circle(scene.anchor, reach.radius, "reach later"),
+      ]
+    : [];
+  return [
+    ...grid(view),
+    ...sets(view, scene),
+    ...balls,
+    path(view, scene.start, twin, "twin"),
+    path(view, scene.start, run, "superiorized"),
+  ];
+}
