@@ -11,6 +11,7 @@ const entryPoints = {
   index: "src/index.ts",
   ct: "src/ct/index.ts",
   io: "src/io/index.ts",
+  report: "src/report/index.ts",
   cli: "src/cli/main.ts",
 };
 

@@ -1,17 +1,22 @@
 import { type Course, courseOf, drive } from "../solver/drive.js";
 import { inWorker } from "../solver/remote/call.js";
+import { pick } from "../solver/resolve.js";
 import { resultOf } from "../solver/result.js";
 import { Session } from "../solver/session.js";
 import { withSession } from "../solver/solve.js";
 import type { StopRule } from "../solver/stopping.js";
-import type { Result, SolveOptions } from "../solver/types.js";
+import type { Result, Settings, SolveOptions } from "../solver/types.js";
 import { AlternativeMonitor } from "./alternative.js";
+import { senseOf } from "./anchor.js";
 import { explain } from "./explain.js";
-import { type Question, splitOptions } from "./options.js";
+import { isUncoveredDefault, type Question, splitOptions } from "./options.js";
 import { ReachMonitor } from "./reach.js";
 import { leastR, statementsOf } from "./statements.js";
 import { type Survey, survey } from "./survey.js";
 import type { Analysis, AnalyzeOptions, Remedy } from "./types.js";
+
+const REPLACED =
+  "the analysis is of method kaczmarz, since no bound covers the default method for linear programs. To get the run that it describes, solve with that method.";
 
 /** What to do with the finished run while its session is open. */
 type AfterRun = (session: Session, result: Result, course: Course) => Promise<Result>;
@@ -35,9 +40,7 @@ async function follow(
       : new AlternativeMonitor(session, session.space.vector().set(minimizer));
   const watch = monitor?.watch(session, leastR(startDistance, budget.first));
   const stop = (): "out-of-reach" | undefined =>
-    question.run === "until-out-of-reach" && run.iterations >= (monitor?.reach.firedAt ?? Infinity)
-      ? "out-of-reach"
-      : undefined;
+    question.run === "until-out-of-reach" && monitor?.hasFired ? "out-of-reach" : undefined;
   const rule: StopRule = () => {
     watch?.(run);
     theorem?.observe(run);
@@ -69,14 +72,17 @@ function remedyOf(distance: number, { budget, startDistance, isOnTwin }: Survey,
 
 export async function analyzeWith(given: AnalyzeOptions, afterRun?: AfterRun): Promise<Analysis> {
   const startedAt = performance.now();
-  const [question, options] = splitOptions(given);
+  const [question, asked] = splitOptions(given);
+  const isReplaced = isUncoveredDefault(asked);
+  const options: SolveOptions = isReplaced ? { ...asked, method: "kaczmarz" } : asked;
   const isSingle = options.precision === "f32";
   // A certificate needs f64, whatever the precision of the run.
   const exact: SolveOptions = isSingle ? { ...options, precision: "f64" } : options;
   return withSession(Session.open(exact, "analyze"), async (session) => {
     const found = await survey(session, question, options);
     const { budget, startDistance, distance, level, warnings } = found;
-    const { isFeasible: _, ...anchor } = found.anchor;
+    const { isFeasible: _, isOnTwin: __, ...anchor } = found.anchor;
+    if (isReplaced) warnings.push(REPLACED);
     const epsilon = isSingle ? 2 ** -23 : Number.EPSILON;
     const monitor =
       distance === undefined
@@ -94,6 +100,11 @@ export async function analyzeWith(given: AnalyzeOptions, afterRun?: AfterRun): P
       distance === undefined ? null : statementsOf(distance, startDistance, { ...budget, total });
     const reach = monitor?.reach ?? null;
     const isOut = reach !== null && reach.firedAt !== null;
+    const settings = {
+      ...session.settings,
+      precision: options.precision ?? "f64",
+      stepScale: budget.stepScale,
+    };
     const facts: Omit<Analysis, "explanation"> = {
       verdict: reach ? (isOut ? "unreachable" : "undecided") : "not-applicable",
       conditional: isOut && anchor.residual > 0,
@@ -111,10 +122,11 @@ export async function analyzeWith(given: AnalyzeOptions, afterRun?: AfterRun): P
       statements,
       reach,
       remedy: isOut ? remedyOf(distance as number, found, reach.radius) : null,
+      settings: pick(settings, Object.keys(settings)) as Settings,
       seconds: (performance.now() - startedAt) / 1000,
       warnings,
     };
-    return { ...facts, explanation: explain(facts, found.objection) };
+    return { ...facts, explanation: explain(facts, found.objection, senseOf(session)) };
   });
 }
 

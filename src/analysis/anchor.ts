@@ -3,12 +3,16 @@
 import type { Vector } from "../engine/vector.js";
 import type { BoundObjective } from "../objectives/types.js";
 import type { Values } from "../problem/checks.js";
-import { type Course, drive } from "../solver/drive.js";
+import { type Course, courseOf, drive } from "../solver/drive.js";
 import type { Session } from "../solver/session.js";
+import { solve } from "../solver/solve.js";
+import type { SolveOptions } from "../solver/types.js";
 import type { Anchor } from "./types.js";
 
 export interface Probed extends Anchor {
   isFeasible: boolean;
+  /** Whether it is an iterate of the twin. */
+  isOnTwin?: boolean;
 }
 
 /** A relative residual up to this counts as feasible, whatever the tolerance. */
@@ -19,6 +23,8 @@ const LARGE = 100_000;
 const LOOSER = 10;
 /** On a small problem, nearly exact feasibility is cheap. */
 const TIGHT = 1e-13;
+/** The tolerance on each row of a linear program's anchor. */
+const FIRM = 1e-9;
 /** Multiply-adds that take well under a second, and what a pass costs beside its entries. */
 const CHEAP_WORK = 2e7;
 const PASS_OVERHEAD = 4000;
@@ -30,6 +36,9 @@ export const cheapPasses = ({ problem }: Session): number =>
 export const isLarge = ({ problem }: Session): boolean => problem.entries + problem.unknowns >= LARGE;
 
 const feasibleAt = ({ settings }: Session): number => LOOSER * Math.max(settings.tolerance, FEASIBLE);
+
+/** The objective as the user reads it is this times φ. */
+export const senseOf = ({ objective }: Session): number => (objective?.isMaximized ? -1 : 1);
 
 function describePoint(session: Session, x: Vector, iterations: number | null): Probed {
   const [{ squared, largest }] = session.constraints.residuals([{ x, problem: 0 }]);
@@ -44,7 +53,7 @@ function describePoint(session: Session, x: Vector, iterations: number | null): 
     residual,
     relativeResidual,
     maxViolation: largest,
-    objective: (session.objective as BoundObjective).value(x),
+    objective: senseOf(session) * (session.objective as BoundObjective).value(x),
     isFeasible: relativeResidual <= feasibleAt(session),
   };
 }
@@ -54,12 +63,30 @@ export const probe = (session: Session, values: Values): Probed =>
   describePoint(session, session.space.temporary("probed").set(values), null);
 
 /** The twin's iterate, once it is feasible or has used up the run's limits. */
-export async function seekAnchor(session: Session, course: Course): Promise<Probed> {
+async function followTwin(session: Session, course: Course): Promise<Probed> {
   session.start([{}], false);
   const limits = isLarge(session)
     ? { tolerance: feasibleAt(session) }
     : { tolerance: TIGHT, iterations: Math.max(course.iterations ?? 0, cheapPasses(session)) };
   await drive(session, { ...course, ...limits });
   const [{ point, iterations }] = session.runs;
-  return describePoint(session, point.x, iterations);
+  return { ...describePoint(session, point.x, iterations), isOnTwin: true };
+}
+
+/** Any feasible point will do, so where the twin fails on a linear program, the method made for those has a try. */
+export async function seekAnchor(session: Session, options: SolveOptions): Promise<Probed> {
+  const { constraints, x0, signal, toleranceOn, timeLimit, threads } = options;
+  const twin = await followTwin(session, courseOf(session, { signal }));
+  if (twin.isFeasible || toleranceOn !== "rows") return twin;
+  const { x, iterations } = await solve({
+    constraints,
+    x0,
+    signal,
+    toleranceOn,
+    timeLimit,
+    threads,
+    tolerance: FIRM,
+  });
+  const other = { ...probe(session, x), iterations };
+  return other.residual < twin.residual ? other : twin;
 }

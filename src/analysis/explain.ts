@@ -16,7 +16,7 @@ function grounds({ startDistance, totalBudget, anchor }: Facts, reach: Reach): s
 }
 
 function advice({ budget, stepScale, startDistance }: Remedy, facts: Facts): string[] {
-  if (budget === Infinity) return ["No point at all has so low an objective. Raise the level."];
+  if (budget === Infinity) return ["No point at all has so good an objective. Ask for less."];
   const scale = stepScale === null ? "" : `, which a step scale of ${show(stepScale)} gives`;
   const start =
     facts.anchor.iterations === null && startDistance > facts.startDistance
@@ -24,7 +24,7 @@ function advice({ budget, stepScale, startDistance }: Remedy, facts: Facts): str
       : "";
   return [
     `Remedy: a step budget of at least ${show(budget)}${scale}.${start}`,
-    "That only lifts the bound, and promises nothing: steps that the projections undo are lost, so allow several times more, best by a step ratio nearer 1. No budget reaches a level below the constrained minimum.",
+    "That only lifts the bound, and promises nothing: steps that the projections undo are lost, so allow several times more, best by a step ratio nearer 1. No budget reaches a level beyond the constrained optimum.",
   ];
 }
 
@@ -43,11 +43,16 @@ function unreachable(facts: Facts, distance: number, reach: Reach): string[] {
   ];
 }
 
-function undecided({ level, anchor, run, passes }: Facts, distance: number, reach: Reach): string[] {
+function undecided(
+  { level, anchor, run, passes }: Facts,
+  distance: number,
+  reach: Reach,
+  sense: number,
+): string[] {
   const lines = [
     `Undecided: the target is not ruled out, and that is no promise that the run reaches it. It lies at least ${show(distance)} from the anchor, and the run may end as far as ${show(reach.radius)} from it.`,
   ];
-  if (level !== null && anchor.objective <= level)
+  if (level !== null && sense * (anchor.objective - level) <= 0)
     return [...lines, "The anchor is itself in the target, so no bound around it can rule the target out."];
   const ways = [
     ...(run ? [] : ["following the run"]),
@@ -66,14 +71,15 @@ function describeAlternative({ shown, from, distance }: Alternative): string {
     : `Theorem 3.6: the iterates show neither alternative yet, and are not closing in on the minimizer. ${end}`;
 }
 
-export function explain(facts: Facts, objection: string | undefined): string[] {
+/** `sense` is −1 for an objective that is to be raised, and else 1. */
+export function explain(facts: Facts, objection: string | undefined, sense: number): string[] {
   const { verdict, distance, reach, run, level, alternative } = facts;
   const lines =
     distance === null || !reach
       ? [`The analysis does not apply: ${objection}.`]
-      : (verdict === "unreachable" ? unreachable : undecided)(facts, distance, reach);
+      : (verdict === "unreachable" ? unreachable : undecided)(facts, distance, reach, sense);
   if (run && level !== null && run.objective !== null) {
-    const side = run.objective <= level ? "within" : "above";
+    const side = sense * (run.objective - level) <= 0 ? "which meets" : "short of";
     lines.push(
       `The run ended at objective ${show(run.objective)}, ${side} the level ${show(level)}, with a relative residual of ${show(run.relativeResidual)}.`,
     );

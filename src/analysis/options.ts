@@ -1,13 +1,14 @@
 import { checkKeys, checkLength, checkValues, expectOption, isCount } from "../problem/checks.js";
 import { FejerError } from "../problem/errors.js";
-import { ALL_KEYS } from "../solver/resolve.js";
+import { CHECKPOINT_KEYS } from "../solver/checkpoint/keeper.js";
+import { ALL_KEYS, resolve } from "../solver/resolve.js";
 import type { SolveOptions } from "../solver/types.js";
 import type { AnalyzeOptions } from "./types.js";
 
 export type Question = Omit<AnalyzeOptions, keyof SolveOptions>;
 
 const POINTS = ["anchor", "reference", "minimizer"] as const;
-const OWN_KEYS = [...POINTS, "level", "distance", "effort", "run"];
+export const QUESTION_KEYS: readonly string[] = [...POINTS, "level", "distance", "effort", "run"];
 
 function refuseIf(isWrong: boolean, message: string): void {
   if (isWrong) throw new FejerError("invalid-option", message);
@@ -15,7 +16,7 @@ function refuseIf(isWrong: boolean, message: string): void {
 
 /** Parts the question from the run that it is about. */
 export function splitOptions(options: AnalyzeOptions): [Question, SolveOptions] {
-  checkKeys(options, [...ALL_KEYS, ...OWN_KEYS], "analyze");
+  checkKeys(options, [...ALL_KEYS, ...QUESTION_KEYS], "analyze");
   const { anchor, level, reference, distance, effort, run, minimizer, ...rest } = options;
   for (const name of POINTS) if (options[name] !== undefined) checkValues(options[name], name);
   expectOption(level === undefined || Number.isFinite(level), "level", "a finite number", level);
@@ -28,6 +29,8 @@ export function splitOptions(options: AnalyzeOptions): [Question, SolveOptions] 
     rest.objective === undefined,
     "the analysis needs an objective, for without one there are no steps",
   );
+  for (const key of CHECKPOINT_KEYS)
+    refuseIf(rest[key] !== undefined, `${key} has no effect on analyze, which keeps no checkpoints`);
   refuseIf(level !== undefined && reference !== undefined, "give a level or a reference, not both");
   refuseIf(
     [level, reference, distance, minimizer].every((target) => target === undefined),
@@ -40,6 +43,16 @@ export function splitOptions(options: AnalyzeOptions): [Question, SolveOptions] 
   const question = { anchor, level, distance, effort, minimizer };
   const target = { reference: reference ?? (level === undefined ? minimizer : undefined) };
   return [{ ...question, ...target, run: run ?? (minimizer === undefined ? undefined : "full") }, rest];
+}
+
+/** A linear program's own default works in a weighted norm and with momentum, which no bound here covers. */
+export function isUncoveredDefault(options: SolveOptions): boolean {
+  const isOpen = (options.method ?? "auto") === "auto" && options.momentum === undefined;
+  return (
+    isOpen &&
+    options.toleranceOn === "rows" &&
+    resolve(options, 1, "analyze").settings.method === "equilibrated"
+  );
 }
 
 export function checkPoints(question: Question, unknowns: number): void {

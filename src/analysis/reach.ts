@@ -21,6 +21,10 @@ export class ReachMonitor {
     this.narrow(0, startRadius);
   }
 
+  get hasFired(): boolean {
+    return this.reach.firedAt !== null;
+  }
+
   /** Takes in a radius that holds from an iteration on. A tie within rounding decides nothing. */
   narrow(iteration: number, radius: number): void {
     const { reach } = this;

@@ -2,10 +2,9 @@
 
 import { FejerError } from "../problem/errors.js";
 import { formatNumber } from "../problem/format.js";
-import { courseOf } from "../solver/drive.js";
 import type { Session } from "../solver/session.js";
 import type { SolveOptions } from "../solver/types.js";
-import { cheapPasses, isLarge, type Probed, probe, seekAnchor } from "./anchor.js";
+import { cheapPasses, isLarge, type Probed, probe, seekAnchor, senseOf } from "./anchor.js";
 import { type Budget, measureBudget } from "./budget.js";
 import { type LowerBound, lowerBound } from "./lower-bound.js";
 import { checkPoints, type Question } from "./options.js";
@@ -40,7 +39,7 @@ function objectionTo(session: Session, { total }: Budget, anchor: Probed): strin
   if (!session.objective?.convex) return "the objective is not known to be convex";
   const { whyNotMonotone } = session.stepper;
   if (whyNotMonotone)
-    return `method ${session.settings.method} may move away from a feasible point, as ${whyNotMonotone}`;
+    return `method ${session.settings.method} may move away from a feasible point, as ${whyNotMonotone}. The bounds cover kaczmarz, dsap, cimmino and landweber`;
   if (!(total < Infinity)) return "the step budget is unknown, as the schedule states no bound on its sum";
   const { count, first } = session.runs[0].scales.impossibleRows;
   if (count > 0) return `there is no feasible point, as row ${first} is empty and its limits exclude 0`;
@@ -67,9 +66,7 @@ export async function survey(session: Session, question: Question, options: Solv
   checkPoints(question, space.unknowns);
   const budget = measureBudget(session);
   const anchor =
-    question.anchor === undefined
-      ? await seekAnchor(session, courseOf(session, { signal }))
-      : probe(session, question.anchor);
+    question.anchor === undefined ? await seekAnchor(session, options) : probe(session, question.anchor);
   const center = space.vector().set(anchor.x);
   const fromAnchor = (values: SolveOptions["x0"]): number =>
     center.distance(space.temporary("probed").set(values ?? 0));
@@ -77,15 +74,15 @@ export async function survey(session: Session, question: Question, options: Solv
   const level = question.level ?? reference?.objective ?? null;
   const warnings: string[] = [];
   if (reference && !reference.isFeasible)
-    warnings.push("the reference is not feasible, so its level may be below that of every feasible point");
+    warnings.push("the reference is not feasible, so its level may be beyond that of every feasible point");
   if (question.distance !== undefined && question.anchor === undefined)
     warnings.push("the distance given is taken to be from the anchor that was found. Give its anchor too.");
-  const isOnTwin = question.anchor === undefined && !stepper.whyNotNonexpansive;
+  const isOnTwin = anchor.isOnTwin === true && !stepper.whyNotNonexpansive;
   const objection = objectionTo(session, budget, anchor);
   const known = { budget, anchor, startDistance: fromAnchor(options.x0), level, isOnTwin, warnings };
   if (objection) return { ...known, objection };
 
-  const isInTarget = level !== null && anchor.objective <= level;
+  const isInTarget = level !== null && senseOf(session) * (anchor.objective - level) <= 0;
   if (question.distance !== undefined) {
     if (isInTarget) checkDistance(question.distance, 0, "the anchor itself");
     if (reference?.isFeasible) checkDistance(question.distance, fromAnchor(reference.x), "the reference");
@@ -95,5 +92,8 @@ export async function survey(session: Session, question: Question, options: Solv
   const passes = question.effort ?? defaultPasses(session, budget, anchor);
   const mustStop = (): boolean =>
     signal?.aborted === true || session.seconds >= (settings.timeLimit ?? Infinity);
-  return { ...known, ...(await lowerBound(session, center, level as number, { passes, mustStop })) };
+  const bound = await lowerBound(session, center, senseOf(session) * (level as number), { passes, mustStop });
+  // A reference that is feasible to the tolerance counts as in the target, even if it undercuts every exact point.
+  const farthest = reference?.isFeasible ? fromAnchor(reference.x) : Infinity;
+  return { ...known, passes: bound.passes, distance: Math.min(bound.distance, farthest) };
 }

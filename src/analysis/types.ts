@@ -1,11 +1,11 @@
 import type { RealArray } from "../engine/engine.js";
 import type { Values } from "../problem/checks.js";
-import type { Result, SolveOptions } from "../solver/types.js";
+import type { Result, Settings, SolveOptions } from "../solver/types.js";
 
 export interface AnalyzeOptions extends SolveOptions {
   /** ĉ, a feasible point. Without it, the unperturbed method seeks one from x0. */
   anchor?: Values;
-  /** The target is every feasible point with φ ≤ level. */
+  /** The target is every feasible point with φ ≤ level; for a program that is maximized, ≥ level. */
   level?: number;
   /** The level is φ at this point. */
   reference?: Values;
@@ -126,6 +126,8 @@ export interface Analysis {
   remedy: Remedy | null;
   run?: Result;
   alternative?: Alternative;
+  /** Of the run that the analysis is about, with the step scale that it would take. */
+  settings: Settings;
   seconds: number;
   warnings: string[];
 }

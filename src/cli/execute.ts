@@ -9,9 +9,16 @@ import type { SharedFlags } from "./flags.js";
 import type { Outcome } from "./summary.js";
 import { interrupted, progressLine } from "./terminal.js";
 
+export const wantsExactHistory = ({ compare, report }: SharedFlags): boolean =>
+  compare || report !== undefined;
+
 /** Opens a session for a command, for at most `problems` runs at once. */
 export function openSession(options: SolveOptions, flags: SharedFlags, problems = 1): Promise<Session> {
-  return Session.open({ ...(flags.compare && { history: "exact" }), ...options }, "the command", problems);
+  return Session.open(
+    { ...(wantsExactHistory(flags) && { history: "exact" }), ...options },
+    "the command",
+    problems,
+  );
 }
 
 /** Runs the starts to their end as the flags ask, with a progress line, and in order on Ctrl-C. */
@@ -24,7 +31,8 @@ export function runStarts(
 ): Promise<Outcome[]> {
   const course = courseOf(session, { ...hooks, signal: interrupted(), onIteration: progressLine(label) });
   course.timeLimit = timeLimit ?? course.timeLimit;
-  return (flags.compare ? compareAll : runAll)(session, starts, course);
+  const isCompared = flags.compare || (flags.report !== undefined && session.objective);
+  return (isCompared ? compareAll : runAll)(session, starts, course);
 }
 
 export async function execute(options: SolveOptions, flags: SharedFlags): Promise<Outcome> {

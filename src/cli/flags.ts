@@ -23,6 +23,7 @@ export interface SharedFlags
   max?: string;
   x0?: string;
   compare?: boolean;
+  report?: string;
   out?: string;
   json?: boolean;
 }
@@ -59,6 +60,7 @@ export function addSharedFlags(command: Command): Command {
     .optionsGroup("Output:")
     .option("--out <FILE>", "write the result, in the format that the extension names")
     .option("--compare", "also run without superiorization, and compare")
+    .option("--report <FILE.html>", "write a page of plots and figures; with an objective, implies --compare")
     .option("--json", "print one JSON object instead of a summary");
 }
 

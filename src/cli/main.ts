@@ -2,9 +2,11 @@
 
 import { Command, CommanderError } from "commander";
 import manifest from "../../package.json" with { type: "json" };
+import { QUESTION_KEYS } from "../analysis/options.js";
 import { FejerError } from "../problem/errors.js";
 import { flagOf, optionTable } from "../solver/options.js";
 import { addCheckpointFlags } from "./checkpoint.js";
+import { analyzeCommand } from "./commands/analyze.js";
 import { demoCommand } from "./commands/demo.js";
 import { infoCommand } from "./commands/info.js";
 import { playgroundCommand } from "./commands/playground.js";
@@ -12,11 +14,19 @@ import { reconstructCommand } from "./commands/reconstruct.js";
 import { solveCommand } from "./commands/solve.js";
 import { clearProgress } from "./terminal.js";
 
-const commands = [demoCommand, solveCommand, reconstructCommand, infoCommand, playgroundCommand];
+const commands = [
+  demoCommand,
+  solveCommand,
+  reconstructCommand,
+  analyzeCommand,
+  infoCommand,
+  playgroundCommand,
+];
 
 /** The library's messages name options; here they are flags. */
 function inFlags(message: string): string {
-  const flagged = (name: string): string => (Object.hasOwn(optionTable, name) ? flagOf(name) : name);
+  const flagged = (name: string): string =>
+    Object.hasOwn(optionTable, name) || QUESTION_KEYS.includes(name) ? flagOf(name) : name;
   return message.replace(/^\w+(?= (must|has no|is \d))|\b[a-z]+[A-Z]\w+\b/g, flagged);
 }
 

@@ -1,10 +1,10 @@
 // A run's outcome, as text or as JSON.
 
-import type { Comparison } from "../solver/compare.js";
+import { gainRows, type Outcome, summaryRows } from "../report/figures.js";
 import type { Result } from "../solver/types.js";
 import { clearProgress, formatNumber, warn } from "./terminal.js";
 
-export type Outcome = Result | Comparison;
+export { type Outcome, summaryRows };
 
 /** The most unknowns that a summary lists. */
 const LISTED = 12;
@@ -22,25 +22,6 @@ export function formatTable(rows: readonly (readonly string[])[]): string {
   const format = (row: readonly string[]): string =>
     row.map((cell, column) => cell.padEnd(widths[column])).join("   ");
   return rows.map((row) => `${format(row).trimEnd()}\n`).join("");
-}
-
-/** One line a figure, and one column a run. */
-export function summaryRows(outcome: Outcome): string[][] {
-  const runs = "twin" in outcome ? [outcome, outcome.twin] : [outcome];
-  const row = (name: string, cell: (run: Result) => string): string[] => [name, ...runs.map(cell)];
-  return [
-    ...(runs.length > 1 ? [["", "superiorized", "twin"]] : []),
-    row("status", (run) => run.status),
-    row("iterations", (run) => String(run.iterations)),
-    row("residual", (run) => formatNumber(run.residual)),
-    row("relative residual", (run) => formatNumber(run.relativeResidual)),
-    row("largest violation", (run) => formatNumber(run.maxViolation)),
-    ...(outcome.maxRelativeViolation === undefined
-      ? []
-      : [row("relative to 1 + |limit|", (run) => formatNumber(run.maxRelativeViolation ?? NaN))]),
-    ...(outcome.objective === null ? [] : [row("objective", (run) => formatNumber(run.objective ?? NaN))]),
-    row("seconds", (run) => run.seconds.toFixed(3)),
-  ];
 }
 
 export function describeEngine({ settings, engine }: Result): string {
@@ -67,6 +48,7 @@ export function printOutcome(
     return;
   }
   const own = Object.entries(extra).map(([name, value]) => [name, formatNumber(value)]);
+  const gains = "twin" in outcome ? `\n${formatTable(gainRows(outcome))}` : "";
   const x = outcome.x.length <= LISTED ? `x = ${Array.from(outcome.x, formatNumber).join(", ")}\n` : "";
-  process.stdout.write(describeEngine(outcome) + formatTable([...summaryRows(outcome), ...own]) + x);
+  process.stdout.write(describeEngine(outcome) + formatTable([...summaryRows(outcome), ...own]) + gains + x);
 }

@@ -13,6 +13,7 @@ import type { Comparison } from "../../solver/compare.js";
 import type { SolveOptions } from "../../solver/types.js";
 import { execute } from "../execute.js";
 import { checkWritable, writeAtomic } from "../files/atomic.js";
+import { prepareReport } from "../report.js";
 import { describeEngine, formatTable, printJson, summaryRows, toJson } from "../summary.js";
 import { clearProgress } from "../terminal.js";
 
@@ -30,10 +31,12 @@ function sideBySide(images: readonly Numbers[]): Uint8Array {
   return writePng({ shape: [SIZE, width], data }, WINDOW);
 }
 
-async function run({ out, json }: { out: string; json?: boolean }): Promise<void> {
+async function run(flags: { out: string; report?: string; json?: boolean }): Promise<void> {
+  const { out, json } = flags;
   if (!/\.png$/i.test(out))
     throw new FejerError("invalid-option", `the demo writes a picture, so ${out} must end in .png`);
   await checkWritable(out);
+  const report = await prepareReport(flags);
   const phantom = sheppLogan(SIZE);
   const scan = parallelBeam({ angles: evenAngles(VIEWS), detectors: DETECTORS, size: SIZE });
   const options: SolveOptions = {
@@ -45,6 +48,7 @@ async function run({ out, json }: { out: string; json?: boolean }): Promise<void
   };
   const outcome = (await execute(options, { compare: true })) as Comparison;
   await writeAtomic(out, sideBySide([phantom, outcome.twin.x, outcome.x]));
+  await report?.write({ title: `A head from ${VIEWS} views`, result: outcome, shape: [SIZE, SIZE] });
   const [superiorized, twin] = [psnr(outcome.x, phantom), psnr(outcome.twin.x, phantom)];
   if (json) {
     const run = toJson(outcome, {});
@@ -63,6 +67,7 @@ export const demoCommand = (): Command =>
   new Command("demo")
     .description("reconstruct a phantom from few views, with and without superiorization")
     .option("--out <FILE>", "the picture to write", "fejer-demo.png")
+    .option("--report <FILE.html>", "write a page of plots and figures")
     .option("--json", "print one JSON object instead of a summary")
     .addHelpText("after", "\nExample:\n  fejer demo --out head.png")
     .action(run);

@@ -7,6 +7,7 @@ import { openSession, runStarts } from "../execute.js";
 import { prepareOutput } from "../files/output.js";
 import { addSharedFlags, loadBox, loadOptions, parseNumberFlag, type SharedFlags } from "../flags.js";
 import { loadObjective } from "../objectives.js";
+import { prepareReport } from "../report.js";
 import { loadScan, type ScanFlags } from "../scan.js";
 import { printOutcome } from "../summary.js";
 
@@ -29,6 +30,7 @@ async function run(path: string, given: ReconstructFlags): Promise<void> {
   const shape = [scan.size, scan.size];
   const volume = sinograms.length > 1 ? [sinograms.length, ...shape] : shape;
   const output = flags.out === undefined ? undefined : await prepareOutput(flags.out, volume);
+  const report = await prepareReport(flags);
   const options: SolveOptions = {
     precision: "f32",
     ...(flags.timeLimit === undefined && { iterations: ITERATIONS }),
@@ -44,12 +46,9 @@ async function run(path: string, given: ReconstructFlags): Promise<void> {
   for (const { x } of outcomes) await output?.append(x);
   await output?.finish();
   const { min, max, objective, views, slices } = flags;
-  printOutcome(
-    outcomes[0],
-    flags.json,
-    { min, max, objective, views, slices, size: scan.size },
-    { center: scan.center },
-  );
+  const settings = { min, max, objective, views, slices, size: scan.size };
+  await report?.write({ title: path, result: outcomes[0], shape, settings });
+  printOutcome(outcomes[0], flags.json, settings, { center: scan.center });
 }
 
 export const reconstructCommand = (): Command =>

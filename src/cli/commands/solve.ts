@@ -2,19 +2,20 @@ import { Command } from "commander";
 import { execute } from "../execute.js";
 import { prepareOutput } from "../files/output.js";
 import { addSharedFlags } from "../flags.js";
+import { prepareReport } from "../report.js";
 import { printOutcome } from "../summary.js";
 import { addSystemFlags, loadSystem, type SystemFlags } from "../system.js";
 
 async function run(path: string, flags: SystemFlags): Promise<void> {
   const { options, shape, described, warnings = [] } = await loadSystem(path, flags);
   const output = flags.out === undefined ? undefined : await prepareOutput(flags.out, shape);
+  const report = await prepareReport(flags);
   const outcome = await execute(options, flags);
   outcome.warnings.unshift(...warnings);
   await output?.write(outcome.x);
-  printOutcome(outcome, flags.json, {
-    ...described,
-    ...(typeof flags.strings === "string" && { strings: flags.strings }),
-  });
+  const settings = { ...described, ...(typeof flags.strings === "string" && { strings: flags.strings }) };
+  await report?.write({ title: path, result: outcome, problem: options, shape, settings });
+  printOutcome(outcome, flags.json, settings);
 }
 
 export const solveCommand = (): Command =>

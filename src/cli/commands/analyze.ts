@@ -1,0 +1,114 @@
+import { Command, Option } from "commander";
+import { analyzeWith } from "../../analysis/analyze.js";
+import type { Analysis, AnalyzeOptions } from "../../analysis/types.js";
+import { analysisRows, statementRows } from "../../report/figures.js";
+import { addTwins } from "../../solver/compare.js";
+import { wantsExactHistory } from "../execute.js";
+import { prepareOutput } from "../files/output.js";
+import { addSharedFlags, loadValues, parseNumberFlag } from "../flags.js";
+import { prepareReport } from "../report.js";
+import { formatTable, printJson, printOutcome, toJson } from "../summary.js";
+import { addSystemFlags, loadSystem, type SystemFlags } from "../system.js";
+import { clearProgress, interrupted, progressLine, warn } from "../terminal.js";
+
+interface AnalyzeFlags extends SystemFlags, Pick<AnalyzeOptions, "level" | "distance" | "effort" | "run"> {
+  anchor?: string;
+  reference?: string;
+  minimizer?: string;
+}
+
+/** The JSON lists the anchor itself up to this many unknowns. */
+const LISTED = 1000;
+const LINE = /\S.{0,99}(?=\s|$)/g;
+
+function printAnalysisJson(analysis: Analysis, described: Record<string, unknown>): void {
+  const { anchor, run, settings } = analysis;
+  for (const warning of run?.warnings ?? []) warn(warning);
+  const given = Object.entries(described).filter(([, value]) => value !== undefined);
+  printJson({
+    ...analysis,
+    anchor: { ...anchor, x: anchor.x.length <= LISTED ? Array.from(anchor.x) : undefined },
+    run: run && toJson(run, described),
+    settings: { ...settings, ...Object.fromEntries(given) },
+  });
+}
+
+function printAnalysis(analysis: Analysis): void {
+  const { verdict, explanation, statements, run } = analysis;
+  const parts = [
+    `verdict: ${verdict}\n`,
+    ...explanation.map((paragraph) => `${paragraph.match(LINE)?.join("\n")}\n`),
+    formatTable(analysisRows(analysis)),
+    ...(statements ? [formatTable(statementRows(statements))] : []),
+  ];
+  clearProgress();
+  process.stdout.write(parts.join("\n") + (run ? "\n" : ""));
+  if (run) printOutcome(run, false, {});
+}
+
+async function run(path: string, flags: AnalyzeFlags): Promise<void> {
+  const { options, shape, described, warnings = [] } = await loadSystem(path, flags);
+  const output = flags.out === undefined ? undefined : await prepareOutput(flags.out, shape);
+  const report = await prepareReport(flags);
+  const { anchor, level, reference, distance, effort, minimizer } = flags;
+  const isCompared = wantsExactHistory(flags);
+  const analysis = await analyzeWith(
+    {
+      ...(isCompared && { history: "exact" }),
+      ...options,
+      anchor: await loadValues(anchor),
+      reference: await loadValues(reference),
+      minimizer: await loadValues(minimizer),
+      level,
+      distance,
+      effort,
+      run: flags.run ?? (isCompared || output ? "full" : undefined),
+      signal: interrupted(),
+      onIteration: progressLine(),
+    },
+    isCompared
+      ? async (session, result, course) => (await addTwins(session, [{}], [result], course))[0]
+      : undefined,
+  );
+  analysis.warnings.unshift(...warnings);
+  const strings = typeof flags.strings === "string" ? flags.strings : undefined;
+  const settings = { ...described, strings, anchor, level, reference, distance, effort, minimizer };
+  if (analysis.run) await output?.write(analysis.run.x);
+  await report?.write({ title: path, analysis, problem: options, shape, settings });
+  for (const warning of analysis.warnings) warn(warning);
+  if (flags.json) printAnalysisJson(analysis, settings);
+  else printAnalysis(analysis);
+}
+
+export const analyzeCommand = (): Command =>
+  addSharedFlags(
+    addSystemFlags(
+      new Command("analyze")
+        .description("say whether a superiorized run can reach a target, and if not, what to change")
+        .optionsGroup("Question:")
+        .option("--level <T>", "the target: feasible points with an objective this good", parseNumberFlag)
+        .option("--reference <V>", "the level is the objective at this point")
+        .option("--distance <D>", "from the anchor to the target, if you know it", parseNumberFlag)
+        .option("--anchor <V>", "a feasible point (default: one found by feasibility seeking)")
+        .option("--effort <N>", "most passes for the lower bound on the distance", parseNumberFlag)
+        .option(
+          "--minimizer <V>",
+          "a constrained minimizer: say which alternative of Theorem 3.6 the run shows",
+        )
+        .addOption(
+          new Option("--run <HOW>", "also do the run; --out, --compare and --report imply full").choices([
+            "full",
+            "until-out-of-reach",
+          ]),
+        ),
+    ),
+  )
+    .addHelpText(
+      "after",
+      `
+Examples:
+  fejer analyze A.mtx --upper u.npy --objective squared-norm --x0 start.npy --level 40
+  fejer analyze A.mtx --rhs b.npy --objective l1 --reference best.npy --report report.html
+  fejer analyze model.mps --level -450 --step-scale 1 --step-ratio 0.9 --json`,
+    )
+    .action(run);

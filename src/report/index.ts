@@ -1,0 +1,1 @@
+export { type ReportContent, renderReport } from "./page.js";
