@@ -1,6 +1,14 @@
 import { collect, inflatedChunks, MAX_EXPANSION } from "./inflate.js";
 import { tooLarge } from "./refusals.js";
-import { type ByteSource, bytesSource, chunksOf, concatenate, hasSignature, readBytes } from "./source.js";
+import {
+  type ByteSource,
+  bytesSource,
+  chunksOf,
+  concatenate,
+  hasSignature,
+  lentChunksOf,
+  readBytes,
+} from "./source.js";
 
 /** Reaches the HDF5 signature behind a user block of up to 8 KiB. */
 const HEAD_BYTES = 8192 + 8;
@@ -16,7 +24,7 @@ export interface Content {
   readonly storedSize: number;
   /** No more bytes than this can come: the bound to hold a header's promises against. */
   readonly maxSize: number;
-  /** From the start, each time it is called. */
+  /** From the start, each time it is called. A chunk lasts only until the next is asked for. */
   chunks(): AsyncIterable<Uint8Array>;
   /** Random access. A gzipped file is unpacked into memory for it. */
   seekable(): Promise<ByteSource>;
@@ -50,7 +58,7 @@ export async function openContent(source: ByteSource, name: string): Promise<Con
     head,
     storedSize: source.size,
     maxSize: source.size,
-    chunks: () => chunksOf(source),
+    chunks: () => lentChunksOf(source),
     seekable: async () => source,
     async whole(): Promise<Uint8Array> {
       if (source.size <= MAX_WHOLE_BYTES) return readBytes(source, 0, source.size);

@@ -71,6 +71,16 @@ export async function* chunksOf(source: ByteSource): AsyncGenerator<Uint8Array<A
   }
 }
 
+/** The same without fresh memory, which is slow to get: each chunk overwrites the last. */
+export async function* lentChunksOf(source: ByteSource): AsyncGenerator<Uint8Array> {
+  const buffer = new Uint8Array(Math.min(CHUNK_BYTES, source.size));
+  for (let offset = 0; offset < source.size; offset += CHUNK_BYTES) {
+    const chunk = buffer.subarray(0, source.size - offset);
+    await source.read(chunk, offset);
+    yield chunk;
+  }
+}
+
 /** A run of bytes that lies inside `source`. */
 export function partOf(source: ByteSource, start: number, size: number): ByteSource {
   return { size, read: (target, offset) => source.read(target, start + offset) };

@@ -55,6 +55,10 @@ describe("files that other programs wrote", () => {
     file.close();
   });
 
+  it.each(["long-double.npy", "zip64.npz"])("reads %s", async (name) => {
+    expect(plain(await readArray(fixture(name)))).toEqual(SPARSE);
+  });
+
   it.each(["csr.npz", "csc.npz", "coo.npz", "dia.npz", "bsr.npz", "v5.mat", "v7.mat", "v73.mat"])(
     "%s gives its sparse matrix without a name",
     async (name) => {

@@ -1,3 +1,4 @@
+import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { readArray, readMps, writeMatrixMarket } from "../../src/io/index.js";
 import { expectRefusal, joined, MODEL } from "./support.js";
@@ -61,4 +62,31 @@ describe("readMps", () => {
   ])("refuses %j changed to %j", async (from, to, code, message) => {
     await expectRefusal(read(MODEL.replace(from, to)), code, message);
   });
+});
+
+it("reads entries from bytes as it does from strings", async () => {
+  const name = fc
+    .string({ unit: fc.constantFrom(..."ab1_'*é"), minLength: 1, maxLength: 3 })
+    .map((text) => `n${text}`);
+  const value = fc.oneof(
+    fc.double({ noNaN: true, noDefaultInfinity: true }),
+    fc.integer(),
+    fc.constant("1D-3"),
+  );
+  const line = fc.tuple(name, fc.array(fc.tuple(fc.nat(), value), { minLength: 1, maxLength: 2 }));
+  const property = fc.asyncProperty(
+    fc.uniqueArray(name, { minLength: 1, maxLength: 40, size: "max" }),
+    fc.array(line),
+    async (rows, lines) => {
+      const head = `NAME\nROWS\n${rows.map((row, i) => ` ${"NLG"[i % 3]} ${row}\n`).join("")}COLUMNS\n`;
+      const entries = lines.map(([column, pairs]) =>
+        [column, ...pairs.flatMap(([row, number]) => [rows[row % rows.length], number])].join(" "),
+      );
+      // Only indented lines are read from their bytes.
+      const readWith = (indent) =>
+        readMps(Buffer.from(`${head}${entries.map((entry) => `${indent}${entry}\n`).join("")}ENDATA\n`));
+      expect(await readWith("  ")).toEqual(await readWith(""));
+    },
+  );
+  await fc.assert(property, { seed: 5 });
 });

@@ -41,6 +41,7 @@ describe("text as people save it", () => {
     "1,5\t-2\t1,0E-03\n4\tInf\t6,25\n",
     "1,5 -2 0,001\n4 Inf 6,25\n",
     '"1,5","\u22122","0,001"\n"4","inf","6,25"\n',
+    "１．５,－２,0.001\n4,inf,6.25\n",
     "sep=;\n1.5;-2;0.001\n4;inf;6.25\n",
     `2024 dose, by beam\n\n# made today\na,"b, c",d\n${CSV}% the end\n`,
     ",0,1,2\n0,1.5,-2,0.001\n1,4,inf,6.25\n",
@@ -50,6 +51,23 @@ describe("text as people save it", () => {
     ";;;\n;a;b;c\n;1,5;-2;0,001\n;4;inf;6,25\n",
   ])("reads the table %j", async (text) => {
     expect(await read(text)).toEqual(TABLE);
+  });
+
+  it("takes no-break spaces for blanks in Matrix Market and MPS", async () => {
+    expect(await read(MTX.replaceAll(" ", "\u00a0"))).toEqual(await read(MTX));
+    expect(await readMps(Buffer.from(MODEL.replaceAll(" ", "\u00a0")))).toEqual(
+      await readMps(Buffer.from(MODEL)),
+    );
+  });
+
+  it("joins lines that straddle chunks, wherever the cut falls", async () => {
+    for (const end of ["\n", "\r\n", "\r"]) {
+      for (let shift = 0; shift < 8; shift++) {
+        const text = `0${end}#${"x".repeat(2 ** 20 - 14 + shift)}${end}1.25${end}2.5${end}3.75${end}`;
+        await expectRefusal(read(`${text}x${end}`), "invalid-file", /line 6: /);
+        expect((await read(text)).data).toEqual([0, 1.25, 2.5, 3.75]);
+      }
+    }
   });
 
   it("picks a column by its heading", async () => {
@@ -75,6 +93,7 @@ describe("text as people save it", () => {
     ["1.5x,2\n3,4\n", /line 1: .*"1.5x"/],
     ["1,x,y\n3,4,5\n", /line 1: .*"x"/],
     ["x,2,3\n3,4,5\n", /line 1: .*"x"/],
+    ["~0.5\n1\n", /line 1: .*"~0.5"/],
     ["NA\n1\n", /line 1: .*"NA"/],
     ["1\n#N/A\n2\n", /line 2: .*"#N\/A"/],
     ["1,2\n3,4\nTotal,6\n", /line 3: .*"Total"/],

@@ -11,6 +11,9 @@ import { Scanner } from "../text/scanner.js";
 import { BANNER, type Banner, type Header, readBanner, readSizes } from "./matrix-market-header.js";
 import { matrixMarketWriter } from "./matrix-market-write.js";
 
+/** Text copied from a web page has no-break spaces, which are these bytes in UTF-8. */
+const PUNCTUATION = { separator: "", decimalMark: ".", blanks: [0xc2, 0xa0] };
+
 /** The entries as the file lists them. An array file has no indices. */
 class Entries {
   row = new Int32Array(0);
@@ -98,7 +101,7 @@ function checkPromise(header: Header, content: Content, scanner: Scanner): void 
 }
 
 async function parse(content: Content, headerOnly: boolean): Promise<Entries> {
-  const scanner = new Scanner(content.name, "%");
+  const scanner = new Scanner(content.name, "%", PUNCTUATION);
   let banner: Banner | undefined;
   let entries: Entries | undefined;
   for await (const block of lineBlocks(content)) {

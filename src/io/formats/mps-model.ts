@@ -30,6 +30,11 @@ const DROPPED = -2;
 const asLimit = (value: number): number => (Math.abs(value) >= INFINITE ? value * Infinity : value);
 const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
+/** Several times as fast as Float64Array.from. */
+function valuesOf<T>(items: readonly T[], value: (item: T) => number): Float64Array {
+  return new Float64Array(items.length).map((_, i) => value(items[i]));
+}
+
 interface Row {
   readonly type: string;
   rhs: number;
@@ -59,8 +64,8 @@ export class ModelBuilder {
   objectiveName: string | undefined;
   readonly warnings = new Set<string>();
   readonly columnIndex = new Map<string, number>();
+  readonly rowIndex = new Map<string, number>();
   readonly #file: string;
-  readonly #rowIndex = new Map<string, number>();
   readonly #rows: Row[] = [];
   readonly #columns: Column[] = [];
   #constant = 0;
@@ -81,20 +86,20 @@ export class ModelBuilder {
 
   addRow(type: string, name: string): void {
     if (!/^[NLGE]$/.test(type)) throw this.error(`a row's type is N, L, G or E, not ${describe(type)}.`);
-    if (this.#rowIndex.has(name)) throw this.error(`there are two rows named ${describe(name)}. Rename one.`);
+    if (this.rowIndex.has(name)) throw this.error(`there are two rows named ${describe(name)}. Rename one.`);
     if (type === "N") this.objectiveName ??= name;
     const free = name === this.objectiveName ? OBJECTIVE : DROPPED;
-    this.#rowIndex.set(name, type === "N" ? free : this.#rows.push({ type, rhs: 0 }) - 1);
+    this.rowIndex.set(name, type === "N" ? free : this.#rows.push({ type, rhs: 0 }) - 1);
   }
 
   addColumn(name: string, isInteger: boolean): number {
-    const index = this.columnIndex.get(name) ?? this.#columns.push({ cost: 0, isInteger }) - 1;
-    this.columnIndex.set(name, index);
-    return index;
+    const known = this.columnIndex.get(name);
+    if (known !== undefined) return known;
+    this.columnIndex.set(name, this.#columns.length);
+    return this.#columns.push({ cost: 0, isInteger }) - 1;
   }
 
-  addCoefficient(column: number, rowName: string, value: number): void {
-    const row = this.#findRow(rowName);
+  addCoefficient(column: number, row: number, value: number): void {
     if (!Number.isFinite(value)) throw this.error(`a coefficient must be finite, not ${value}.`);
     if (row === OBJECTIVE) this.#columns[column].cost += value;
     if (row < 0 || value === 0) return;
@@ -114,7 +119,7 @@ export class ModelBuilder {
 
   /** The objective's right-hand side is its constant, moved to the other side. */
   setSide(kind: "rhs" | "range", rowName: string, value: number): void {
-    const row = this.#findRow(rowName);
+    const row = this.findRow(rowName);
     if (row >= 0) this.#rows[row][kind] = asLimit(value);
     else if (row === OBJECTIVE && kind === "rhs") this.#constant = 0 - value;
   }
@@ -132,11 +137,11 @@ export class ModelBuilder {
   }
 
   finish(): LinearProgram {
-    if (this.objectiveName !== undefined && this.#rowIndex.get(this.objectiveName) !== OBJECTIVE) {
+    if (this.objectiveName !== undefined && this.rowIndex.get(this.objectiveName) !== OBJECTIVE) {
       throw this.error(`OBJNAME names ${describe(this.objectiveName)}, which is not a row of type N.`);
     }
     this.#settleBounds();
-    const dropped = [...this.#rowIndex.values()].filter((index) => index === DROPPED).length;
+    const dropped = [...this.rowIndex.values()].filter((index) => index === DROPPED).length;
     if (dropped > 0)
       this.warnings.add(`Left out ${counted(dropped, "row")} of type N besides the objective.`);
     const { row, col, data } = this.#entries;
@@ -145,21 +150,21 @@ export class ModelBuilder {
     return {
       name: this.name,
       matrix: { format: "coo", shape: [rows.length, columns.length], ...entries },
-      rowLower: Float64Array.from(rows, (row) => rowLimits(row)[0]),
-      rowUpper: Float64Array.from(rows, (row) => rowLimits(row)[1]),
-      columnLower: Float64Array.from(columns, (column) => column.lower ?? 0),
-      columnUpper: Float64Array.from(columns, (column) => column.upper ?? Infinity),
-      cost: Float64Array.from(columns, (column) => column.cost),
+      rowLower: valuesOf(rows, (row) => rowLimits(row)[0]),
+      rowUpper: valuesOf(rows, (row) => rowLimits(row)[1]),
+      columnLower: valuesOf(columns, (column) => column.lower ?? 0),
+      columnUpper: valuesOf(columns, (column) => column.upper ?? Infinity),
+      cost: valuesOf(columns, (column) => column.cost),
       constant: this.#constant,
       sense: this.sense,
-      rowNames: [...this.#rowIndex].filter(([, index]) => index >= 0).map(([name]) => name),
+      rowNames: [...this.rowIndex].filter(([, index]) => index >= 0).map(([name]) => name),
       columnNames: [...this.columnIndex.keys()],
       warnings: [...this.warnings],
     };
   }
 
-  #findRow(name: string): number {
-    const row = this.#rowIndex.get(name);
+  findRow(name: string): number {
+    const row = this.rowIndex.get(name);
     if (row === undefined) throw this.error(`the row ${describe(name)} is not in ROWS.`);
     return row;
   }

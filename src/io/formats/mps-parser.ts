@@ -13,20 +13,48 @@ const BOUNDS_WITHOUT = ["FR", "MI", "PL", "BV"];
 const FIELD_STARTS = [1, 4, 14, 24, 39, 49];
 const FIELD_ENDS = [3, 12, 22, 36, 47, 61];
 
+/** Space, tab and no-break space. */
+const isBlank = (code: number): boolean => code === 32 || code === 9 || code === 0xa0;
+
+/** Several times as fast as splitting at a pattern. */
+function splitWords(text: string): string[] {
+  const words: string[] = [];
+  for (let at = 0; at < text.length; at++) {
+    const start = at;
+    while (at < text.length && !isBlank(text.charCodeAt(at))) at++;
+    if (at > start) words.push(text.slice(start, at));
+  }
+  return words;
+}
+
 /** Reads an MPS file line by line: as words in free format, or by columns in fixed format. */
 export class MpsParser {
   isDone = false;
+  /** Of the last entry. */
+  columnName = "";
   readonly #model: ModelBuilder;
   readonly #isFixed: boolean;
   #section = "";
+  #isInColumns = false;
   #isInteger = false;
-  #column = { name: "", index: -1 };
+  #column = -1;
   /** The first set named in RHS, RANGES and BOUNDS. */
   readonly #sets = new Map<string, string>();
 
   constructor(model: ModelBuilder, isFixed: boolean) {
     this.#model = model;
     this.#isFixed = isFixed;
+  }
+
+  get expectsFreeEntries(): boolean {
+    return this.#isInColumns && !this.#isFixed;
+  }
+
+  /** The index of the column that the next entries belong to. */
+  enterColumn(name: string): number {
+    if (name !== this.columnName) this.#column = this.#model.addColumn(name, this.#isInteger);
+    this.columnName = name;
+    return this.#column;
   }
 
   read(line: string): void {
@@ -37,16 +65,18 @@ export class MpsParser {
       this.#model.warnings.add("The sense is taken from the comment *SENSE:Maximize.");
     }
     if (text === "" || line[0] === "*") return;
-    const words = text.split(/[ \t]+/);
+    const words = splitWords(text);
     // Free format lets data start in the first column, and a set may well be named RHS.
-    const mayBeHeading = words.length === 1 || (WITH_VALUE.test(words[0]) && this.#takesHeading(line));
+    const mayBeHeading = words.length === 1 || (this.#takesHeading(line) && WITH_VALUE.test(words[0]));
     if (mayBeHeading && this.#startSection(words[0], text.slice(words[0].length).trim())) return;
     if (this.#section.startsWith("OBJ")) this.#readObjective(text);
     else this.#readData(this.#isFixed ? this.#fields(line) : words);
   }
 
   #takesHeading(line: string): boolean {
-    return /^(|NAME|OBJ.*)$/.test(this.#section) || /^(?!NAME\b)\S/i.test(line);
+    const section = this.#section;
+    if (section === "" || section === "NAME" || section.startsWith("OBJ")) return true;
+    return !isBlank(line.charCodeAt(0)) && !/^NAME\b/i.test(line);
   }
 
   #startSection(word: string, value: string): boolean {
@@ -56,6 +86,7 @@ export class MpsParser {
     }
     if (!SECTIONS.test(word)) return false;
     this.#section = word.toUpperCase();
+    this.#isInColumns = this.#section === "COLUMNS";
     this.isDone = this.#section === "ENDATA";
     if (this.#section === "NAME") this.#model.name = value;
     else if (value !== "") this.#readObjective(value);
@@ -79,14 +110,14 @@ export class MpsParser {
       if (gaps.trim() !== "")
         throw this.#model.error("a name with spaces needs every field in its fixed columns.");
       if (field !== "") fields.push(field);
-      else if (i === 1 && this.#section === "COLUMNS") fields.push(this.#column.name);
+      else if (i === 1 && this.#section === "COLUMNS") fields.push(this.columnName);
     }
     return fields;
   }
 
   #readData(words: string[]): void {
     const section = this.#section;
-    if (section === "COLUMNS") this.#readColumn(words);
+    if (this.#isInColumns) this.#readColumn(words);
     else if (section === "RHS" || section === "RANGES") this.#readSides(words);
     else if (section === "BOUNDS") this.#readBound(words);
     else if (section === "" || section === "NAME") {
@@ -111,10 +142,10 @@ export class MpsParser {
       name !== "" && (words.length === 3 || words.length === 5),
       "a column, then one or two rows with values",
     );
-    if (name !== this.#column.name)
-      this.#column = { name, index: this.#model.addColumn(name, this.#isInteger) };
+    const column = this.enterColumn(name);
     for (let i = 1; i < words.length; i += 2) {
-      this.#model.addCoefficient(this.#column.index, words[i], this.#number(words[i + 1]));
+      const value = this.#number(words[i + 1]);
+      this.#model.addCoefficient(column, this.#model.findRow(words[i]), value);
     }
   }
 

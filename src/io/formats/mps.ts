@@ -3,24 +3,19 @@ import type { Content } from "../content.js";
 import type { Archive, AttributeValue, Format, Item } from "../format.js";
 import { memoryItem } from "../format.js";
 import { COPY_AGAIN } from "../refusals.js";
-import { decodeText, decodeUnmarked } from "../text/encoding.js";
+import { decodeText } from "../text/encoding.js";
 import { lineBlocks } from "../text/lines.js";
 import { type LinearProgram, ModelBuilder } from "./mps-model.js";
 import { MpsParser } from "./mps-parser.js";
+import { MpsScanner } from "./mps-scanner.js";
 
 const VECTORS = ["rowLower", "rowUpper", "columnLower", "columnUpper", "cost"] as const;
 
 async function parse(content: Content, model: ModelBuilder, isFixed: boolean): Promise<LinearProgram> {
   const parser = new MpsParser(model, isFixed);
-  for await (const block of lineBlocks(content)) {
-    for (const line of decodeUnmarked(block)
-      .split(/\r\n?|\n/)
-      .slice(0, -1)) {
-      model.line++;
-      // What follows the end is read past, so that a gzipped file's checksum is checked.
-      if (!parser.isDone) parser.read(line);
-    }
-  }
+  const scanner = new MpsScanner(content.name, parser, model);
+  // Blocks after ENDATA are still fetched, so that a gzipped file's checksum is checked.
+  for await (const block of lineBlocks(content)) scanner.read(block);
   if (!parser.isDone) throw model.error(`the file ends without ENDATA. ${COPY_AGAIN}`);
   return model.finish();
 }

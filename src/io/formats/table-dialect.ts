@@ -41,6 +41,8 @@ function hasContent({ text }: Line): boolean {
 function holdsNumbers(text: string): boolean {
   if (isNumber(/^[\s"]*([^;,|\t"]*)"?[;,|\t]/.exec(text)?.[1] ?? "")) return true;
   const words = text.split(/[\s;,|"]+/).filter((word) => word !== "");
+  // A first value such as ~0.5 or (2) is no title.
+  if (words.length === 1 && /\d/.test(text) && !/\p{L}/u.test(text)) return true;
   return words.length > 0 && looksNumeric(words[0]) && 2 * words.filter(looksNumeric).length >= words.length;
 }
 

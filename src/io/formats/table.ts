@@ -15,6 +15,7 @@ import { tableWriter } from "./table-write.js";
 const SAMPLE_BYTES = 1 << 20;
 const SAMPLE_LINE_LENGTH = 1 << 14;
 const SAMPLE_LINES = 5000;
+const MAX_GUESSED_VALUES = 1 << 28;
 
 async function sampleLines(content: Content): Promise<string[]> {
   let text = "";
@@ -52,6 +53,12 @@ class Rows {
         this.readRow(scanner);
       scanner.skipLine();
     }
+  }
+
+  /** Makes room for a file like its start, to spare the copies that doubling makes. */
+  expect(timesAsMany: number): void {
+    const capacity = Math.min(MAX_GUESSED_VALUES, Math.ceil(1.05 * timesAsMany * this.length));
+    if (capacity > this.data.length) this.data = resized(this.data, capacity, this.name);
   }
 
   private push(value: number): void {
@@ -98,9 +105,12 @@ async function open(content: Content): Promise<Archive> {
   const dialect = detectDialect(await sampleLines(content), name);
   const scanner = new Scanner(name, "#%", dialect);
   const rows = new Rows(dialect, name);
+  let isFirst = true;
   for await (const block of lineBlocks(content)) {
     scanner.load(block);
     rows.read(scanner);
+    if (isFirst && block.length < content.storedSize) rows.expect(content.storedSize / block.length);
+    isFirst = false;
   }
   if (rows.length === 0)
     throw invalidFile(name, "no line of numbers was found. Check that it is the right file.");

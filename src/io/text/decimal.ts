@@ -18,6 +18,15 @@ function fillWidePower(k: number, at: number): void {
   widePowers[at + 1] = Number(scaled - BigInt(high)) / scale;
 }
 
+/** The number that four characters spell, the first in the lowest byte of `word`; −1 unless all are digits. */
+export function fourDigits(word: number): number {
+  // A byte below "0" sets its top bit when "0" is taken off, and one above "9" when 0x46 is added.
+  const digits = (word - 0x30303030) | 0;
+  if ((digits | (word + 0x46464646)) & 0x80808080) return -1;
+  const pairs = (Math.imul(digits, 10) + (digits >> 8)) & 0x00ff00ff;
+  return (pairs & 0xff) * 100 + (pairs >> 16);
+}
+
 /** a·b − fl(a·b), exactly, by Dekker's split into halves of 26 bits. */
 function productError(a: number, b: number, product: number): number {
   const splitA = 134217729 * a;
@@ -62,10 +71,12 @@ export function nearestDouble(
 
 /**
  * A number as programs spell it, correctly rounded; undefined if it is none. Beyond the usual forms: Inf,
- * NaN, Fortran's 1D-3 and 1.5-100, the 1.#INF of old Windows programs, and a typographic minus.
+ * NaN, Fortran's 1D-3 and 1.5-100, the 1.#INF of old Windows programs, a typographic minus, and
+ * full-width digits.
  */
 export function parseNumber(text: string): number | undefined {
-  const plain = text.replaceAll("\u2212", "-");
+  if (/^[+-]?\d+(\.\d*)?([eE][+-]?\d+)?$/.test(text)) return Number(text);
+  const plain = text.replaceAll("\u2212", "-").replace(/[\uff0b-\uff19]/g, (wide) => wide.normalize("NFKC"));
   if (/^[+-]?(\d+(\.\d*)?|\.\d+)([ed][+-]?\d+)?$/i.test(plain)) return Number(plain.replace(/d/i, "e"));
   if (/^[+-]?\d*\.\d+[+-]\d{3}$/.test(plain)) return Number(`${plain.slice(0, -4)}e${plain.slice(-4)}`);
   if (/^[+-]?(inf|infinity|∞|1\.#inf0*)$/i.test(plain)) return plain.startsWith("-") ? -Infinity : Infinity;

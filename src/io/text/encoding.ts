@@ -14,10 +14,12 @@ export function decodeText(bytes: Uint8Array): string {
   return new TextDecoder(detectEncoding(bytes)).decode(bytes).replace(/^\ufeff+/, "");
 }
 
+const strictDecoder = new TextDecoder("utf-8", { fatal: true });
+
 /** UTF-8 where it is valid, and otherwise the usual 8-bit code page, so that different names stay different. */
 export function decodeUnmarked(bytes: Uint8Array): string {
   try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
+    return strictDecoder.decode(bytes);
   } catch {
     return new TextDecoder("windows-1252").decode(bytes);
   }

@@ -23,14 +23,15 @@ function endOfLines(chunk: Uint8Array): number {
 
 /**
  * A text file of any size as blocks of whole lines in UTF-8, without a byte-order mark. Every block ends
- * with a line end, so a parser needs no other check for the end of its bytes.
+ * with a line end, so a parser needs no other check for the end of its bytes. It lasts until the next is
+ * asked for.
  */
 export async function* lineBlocks(content: Content): AsyncGenerator<Uint8Array> {
   let pending: Uint8Array[] = [];
   let pendingBytes = 0;
   let isFirst = true;
   const blockEndingWith = (last: Uint8Array): Uint8Array => {
-    let block = concatenate([...pending, last]);
+    let block = pendingBytes > 0 ? concatenate([...pending, last]) : last;
     while (isFirst && hasSignature(block, "\xef\xbb\xbf")) block = block.subarray(3);
     isFirst = false;
     pending = [];
@@ -39,8 +40,11 @@ export async function* lineBlocks(content: Content): AsyncGenerator<Uint8Array> 
   };
   for await (const chunk of utf8Chunks(content)) {
     const end = endOfLines(chunk);
-    if (end > 0) yield blockEndingWith(chunk.subarray(0, end));
-    if (end < chunk.length) pending.push(chunk.subarray(end));
+    // Only the line that straddles two chunks is copied.
+    const seam = pendingBytes > 0 ? chunk.indexOf(LF) + 1 : 0;
+    if (seam > 0) yield blockEndingWith(chunk.subarray(0, seam));
+    if (end > seam) yield blockEndingWith(chunk.subarray(seam, end));
+    if (end < chunk.length) pending.push(new Uint8Array(chunk.subarray(end)));
     pendingBytes += chunk.length - end;
     if (pendingBytes > MAX_LINE_BYTES)
       throw tooLarge(content.name, pendingBytes, "Break the text into lines.");

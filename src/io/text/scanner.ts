@@ -1,6 +1,7 @@
 import { describe, type FejerError } from "../../problem/errors.js";
 import { invalidFile } from "../refusals.js";
-import { EXACT_DIGITS, nearestDouble, parseNumber } from "./decimal.js";
+import { viewOf } from "../source.js";
+import { EXACT_DIGITS, fourDigits, nearestDouble, parseNumber } from "./decimal.js";
 import { CR, LF } from "./lines.js";
 
 const TAB = 9;
@@ -15,6 +16,9 @@ const LOWER_D = 100;
 const LOWER_E = 101;
 /** Bounds the string made of one damaged word. */
 const MAX_WORD_BYTES = 4096;
+/** Below this, one more digit leaves a whole number exact. */
+const ROOM_FOR_A_DIGIT = 10 ** (EXACT_DIGITS - 1);
+const ROOM_FOR_FOUR_DIGITS = 10 ** (EXACT_DIGITS - 4);
 
 const decoder = new TextDecoder();
 
@@ -31,35 +35,36 @@ export interface Punctuation {
   /** Between the cells of a line. Empty for blanks alone. */
   readonly separator: string;
   readonly decimalMark: string;
+  /** Bytes that count as blanks, besides the usual ones. */
+  readonly blanks?: readonly number[];
 }
 
 /** Reads words and numbers from the blocks of `lineBlocks`, and counts the lines. */
 export class Scanner {
   line = 1;
-  private bytes: Uint8Array = new Uint8Array(0);
-  private at = 0;
+  protected bytes: Uint8Array = new Uint8Array(0);
+  private view = viewOf(this.bytes);
+  protected at = 0;
   private readonly name: string;
   private readonly kinds = new Uint8Array(256);
   private readonly isCommentMark = new Uint8Array(256);
   private readonly decimalMark: number;
   private readonly hasSeparator: boolean;
 
-  constructor(
-    name: string,
-    commentMarks: string,
-    punctuation: Punctuation = { separator: "", decimalMark: "." },
-  ) {
+  constructor(name: string, commentMarks: string, punctuation: Punctuation) {
     this.name = name;
     this.decimalMark = punctuation.decimalMark.charCodeAt(0);
     this.hasSeparator = punctuation.separator !== "";
     for (const mark of commentMarks) this.isCommentMark[mark.charCodeAt(0)] = 1;
-    for (const blank of [SPACE, TAB, END_OF_FILE_MARK]) this.kinds[blank] = BLANK;
+    for (const blank of [SPACE, TAB, END_OF_FILE_MARK, ...(punctuation.blanks ?? [])])
+      this.kinds[blank] = BLANK;
     for (const end of [LF, CR]) this.kinds[end] = LINE_END;
     if (this.hasSeparator) this.kinds[punctuation.separator.charCodeAt(0)] = SEPARATOR;
   }
 
   load(block: Uint8Array): void {
     this.bytes = block;
+    this.view = viewOf(block);
     this.at = 0;
   }
 
@@ -119,12 +124,14 @@ export class Scanner {
     return decoder.decode(this.bytes.subarray(this.at, this.at + 32)).split(/[\r\n]/)[0];
   }
 
-  skipLine(): void {
+  /** Returns where the text of the line ends. */
+  skipLine(): number {
     const { bytes } = this;
     let at = this.at;
     while (!isLineEnd(bytes[at])) at++;
     this.at = bytes[at] === CR && at + 1 < bytes.length && bytes[at + 1] === LF ? at + 2 : at + 1;
     this.line++;
+    return at;
   }
 
   /** The next word of this line; empty at its end. */
@@ -156,8 +163,14 @@ export class Scanner {
     return value;
   }
 
-  /** A correctly rounded number. Usual spellings never become a string. */
+  /** A correctly rounded number. */
   number(what: string): number {
+    const value = this.usualNumber();
+    return Number.isNaN(value) ? this.unusualNumber(what) : value;
+  }
+
+  /** A finite number, read without making a string. NaN, and no move past the blanks, for anything else. */
+  protected usualNumber(): number {
     const { bytes } = this;
     let byte = this.skipBlanks();
     let at = this.at;
@@ -173,14 +186,20 @@ export class Scanner {
       if (!isDigit(byte)) {
         if (byte !== this.decimalMark || point >= 0) break;
         point = at;
-      } else if (leading < 10 ** (EXACT_DIGITS - 1)) {
+        // Most digits follow the point, and they go four at a time.
+        for (; at + 5 <= bytes.length && leading < ROOM_FOR_FOUR_DIGITS; at += 4) {
+          const four = fourDigits(this.view.getInt32(at + 1, true));
+          if (four < 0) break;
+          leading = leading * 10_000 + four;
+        }
+      } else if (leading < ROOM_FOR_A_DIGIT) {
         leading = leading * 10 + (byte - ZERO);
       } else {
         trailing = trailing * 10 + (byte - ZERO);
         trailingDigits++;
       }
     }
-    if (at - start === (point < 0 ? 0 : 1)) return this.unusualNumber(what);
+    if (at - start === (point < 0 ? 0 : 1)) return NaN;
 
     let power = point < 0 ? 0 : point + 1 - at;
     if ((byte | 32) === LOWER_E || (byte | 32) === LOWER_D) {
@@ -189,11 +208,11 @@ export class Scanner {
       const first = at;
       let exponent = 0;
       for (byte = bytes[at]; isDigit(byte); byte = bytes[++at]) exponent = exponent * 10 + (byte - ZERO);
-      if (at === first) return this.unusualNumber(what);
+      if (at === first) return NaN;
       power += sign === MINUS ? -exponent : exponent;
     }
     const value = nearestDouble(leading, trailing, trailingDigits, power);
-    if (Number.isNaN(value) || this.kinds[byte] === ORDINARY) return this.unusualNumber(what);
+    if (Number.isNaN(value) || this.kinds[byte] === ORDINARY) return NaN;
     this.at = at;
     return negative ? -value : value;
   }
@@ -219,7 +238,7 @@ export class Scanner {
   }
 
   /** Returns the byte it stops at. */
-  private skipBlanks(): number {
+  protected skipBlanks(): number {
     const { bytes } = this;
     let at = this.at;
     while (this.kinds[bytes[at]] === BLANK) at++;
