@@ -7,7 +7,7 @@ import { promisify } from "node:util";
 import * as esbuild from "esbuild";
 import * as vite from "vite";
 import webpack from "webpack";
-import { serveFolder } from "./support.js";
+import { serveFolder } from "./pages.js";
 
 function serveOutput(folder, output) {
   cpSync(join(folder, "index.html"), join(output, "index.html"));

@@ -4,16 +4,8 @@ import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vites
 import { ROOT } from "../support/cli.js";
 import { describeIfPresent } from "../support/shared.js";
 import { bundlers } from "./bundlers.js";
-import {
-  chromiumPath,
-  createProject,
-  expectClose,
-  ISOLATION,
-  ISOLATIONS,
-  inNode,
-  launchChromium,
-  openPage,
-} from "./support.js";
+import { chromiumPath, ISOLATION, launchChromium, openPage } from "./pages.js";
+import { createProject, expectClose, ISOLATIONS, inNode } from "./support.js";
 
 const STRICT = {
   "Content-Security-Policy": "default-src 'self'; img-src data:; script-src 'self' 'wasm-unsafe-eval'",
@@ -99,6 +91,18 @@ describeIfPresent(chromiumPath, "Chromium", "the packed package in Chromium", ()
       expect(paths.join()).toContain("solver-worker");
     });
 
+    it("reads HDF5 through an import map, and says so when there is none", async () => {
+      const [read] = LAZY_FORMATS;
+      expect(await (await visit(serve)).runCase(...read)).toMatchObject({
+        code: "unsupported",
+        message: expect.stringContaining("import map"),
+      });
+      const { page, runCase } = await visit(serve);
+      const content = JSON.stringify({ imports: { h5wasm: "/node_modules/h5wasm/dist/esm/hdf5_hl.js" } });
+      await page.addScriptTag({ type: "importmap", content });
+      expect(await runCase(...read)).toEqual(expected.read[0]);
+    });
+
     it("obeys a strict content security policy through the exported files", async () => {
       const { runCase, errors, paths } = await visit(serve, { ...ISOLATION, ...STRICT });
       await runCase("configure", { worker: `${DIST}/worker.js`, wasm: { f64: `${DIST}/f64.wasm` } });
@@ -130,13 +134,14 @@ describeIfPresent(chromiumPath, "Chromium", "the packed package in Chromium", ()
       expect((await runCase("tiny")).message).toMatch(/gone\.wasm could not be loaded.*404/);
     });
 
-    it("works without Symbol.dispose", async () => {
-      const { runCase } = await visit(serve, {}, () => {
+    it("works without Symbol.dispose and SharedArrayBuffer", async () => {
+      const { runCase, page } = await visit(serve, {}, () => {
         const Native = Symbol;
         globalThis.Symbol = new Proxy((name) => Native(name), {
           get: (_, key) => (key === "dispose" ? undefined : Native[key]),
         });
       });
+      expect(await page.evaluate(() => typeof SharedArrayBuffer)).toBe("undefined");
       expect(await runCase("disposed")).toBe("disposed");
     });
   });

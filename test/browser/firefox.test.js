@@ -7,7 +7,8 @@ import { join } from "node:path";
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { describeIfPresent } from "../support/shared.js";
 import { bundlers } from "./bundlers.js";
-import { createProject, expectClose, findProgram, ISOLATIONS, inNode } from "./support.js";
+import { findProgram } from "./pages.js";
+import { createProject, expectClose, ISOLATIONS, inNode } from "./support.js";
 
 const firefoxPath = process.env.FIREFOX ?? findProgram("firefox-esr", "firefox");
 const CALLS = [["tiny"], ["scan"], ["inWorker"], ["aborted"], ["files"]];

@@ -1,55 +1,16 @@
-// Chromium, a static server, and the package as a user installs it.
+// The package as a user installs it.
 
 import { execFile } from "node:child_process";
-import { once } from "node:events";
-import {
-  cpSync,
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readFileSync,
-  realpathSync,
-  rmSync,
-  writeFileSync,
-} from "node:fs";
-import { readFile } from "node:fs/promises";
-import { createServer } from "node:http";
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { delimiter, extname, join } from "node:path";
+import { join } from "node:path";
 import { promisify } from "node:util";
-import { chromium } from "playwright-core";
 import { expect } from "vitest";
 import { ROOT } from "../support/cli.js";
+import { ISOLATION } from "./pages.js";
 
 export const run = promisify(execFile);
 
-export const findProgram = (...names) =>
-  names
-    .flatMap((name) => (process.env.PATH ?? "").split(delimiter).map((at) => join(at, name)))
-    .find(existsSync);
-
-export const chromiumPath =
-  process.env.CHROMIUM ?? findProgram("chromium", "chromium-browser", "google-chrome");
-
-export const launchChromium = () =>
-  chromium.launch({ executablePath: chromiumPath, args: ["--disable-gpu", "--disable-quic"] });
-
-/** A page, and the list that its console errors and uncaught exceptions go to. */
-export async function openPage(browser, url, { beforeLoad, ...options } = {}) {
-  const page = await browser.newPage(options);
-  const errors = [];
-  page.setDefaultTimeout(90_000);
-  page.on("console", (message) => message.type() === "error" && errors.push(message.text()));
-  page.on("pageerror", (error) => errors.push(String(error)));
-  if (beforeLoad) await page.addInitScript(beforeLoad);
-  await page.goto(url);
-  return { page, errors };
-}
-
-export const ISOLATION = {
-  "Cross-Origin-Opener-Policy": "same-origin",
-  "Cross-Origin-Embedder-Policy": "require-corp",
-};
 const threaded = { simd: true, precision: "f64", threads: 2 };
 const alone = { ...threaded, threads: 1, note: "one thread, because the page is not cross-origin isolated" };
 /** A title, the headers, and the engine that a solve on two threads then reports. */
@@ -57,31 +18,6 @@ export const ISOLATIONS = [
   ["with isolation", ISOLATION, threaded],
   ["without isolation", {}, alone],
 ];
-
-const TYPES = { ".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml" };
-
-/** A host that knows nothing of fejer. `onPost` gets the text of each POST. */
-export async function serveFolder(folder, headers = {}, onPost = undefined) {
-  const paths = [];
-  const server = createServer(async (request, response) => {
-    if (request.method === "POST") {
-      const text = Buffer.concat(await request.toArray()).toString();
-      if (request.url === "/") onPost?.(text);
-      return response.end();
-    }
-    const path = new URL(request.url, "http://localhost").pathname.replace(/\/$/, "/index.html");
-    paths.push(path);
-    const body = await readFile(join(folder, path)).catch(() => undefined);
-    response.writeHead(body ? 200 : 404, {
-      ...headers,
-      "Content-Type": TYPES[extname(path)] ?? "application/wasm",
-    });
-    response.end(body);
-  });
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  const close = () => server.close().closeAllConnections();
-  return { url: `http://127.0.0.1:${server.address().port}/`, paths, close };
-}
 
 /** A new project that holds test/browser/app, the packed package, and only the dependencies that it declares. */
 export async function createProject() {

@@ -33,7 +33,13 @@ export class Hdf5File {
   readonly #root: H5.File;
 
   static async open(content: Content): Promise<Hdf5File> {
-    const library = await import("h5wasm");
+    const library = await import("h5wasm").catch((cause: unknown) => {
+      const remedy = 'Install it; in a page with no bundler, name "h5wasm" in an import map.';
+      throw unsupported(
+        content.name,
+        `HDF5 needs the package h5wasm, which could not be loaded (${cause}). ${remedy}`,
+      );
+    });
     await library.ready;
     const source = await content.seekable();
     const readable = source.readSync ? source : bytesSource(await content.whole());
