@@ -3,6 +3,7 @@
 import { Command, CommanderError } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { QUESTION_KEYS } from "../analysis/options.js";
+import { PLAIN_SCAN_KEYS } from "../ct/scan/options.js";
 import { FejerError } from "../problem/errors.js";
 import { flagOf, optionTable } from "../solver/options.js";
 import { addCheckpointFlags } from "./checkpoint.js";
@@ -11,6 +12,7 @@ import { demoCommand } from "./commands/demo.js";
 import { infoCommand } from "./commands/info.js";
 import { playgroundCommand } from "./commands/playground.js";
 import { reconstructCommand } from "./commands/reconstruct.js";
+import { simulateCommand } from "./commands/simulate.js";
 import { solveCommand } from "./commands/solve.js";
 import { clearProgress } from "./terminal.js";
 
@@ -19,14 +21,21 @@ const commands = [
   solveCommand,
   reconstructCommand,
   analyzeCommand,
+  simulateCommand,
   infoCommand,
   playgroundCommand,
 ];
 
+const FLAGGED = [
+  ...Object.keys(optionTable),
+  ...QUESTION_KEYS,
+  ...PLAIN_SCAN_KEYS,
+  ..."angles views detectors filter photons attenuation".split(" "),
+];
+
 /** The library's messages name options; here they are flags. */
 function inFlags(message: string): string {
-  const flagged = (name: string): string =>
-    Object.hasOwn(optionTable, name) || QUESTION_KEYS.includes(name) ? flagOf(name) : name;
+  const flagged = (name: string): string => (FLAGGED.includes(name) ? flagOf(name) : name);
   return message.replace(/^\w+(?= (must|has no|is \d))|\b[a-z]+[A-Z]\w+\b/g, flagged);
 }
 

@@ -1,92 +1,130 @@
-// Reads the sinograms and angles that reconstruct's flags select.
+// The flags that describe a scan, and their way into the library's options.
 
-import { evenAngles } from "../ct/geometry.js";
-import { meanFrame, toLineIntegrals } from "../ct/normalize.js";
+import { existsSync } from "node:fs";
+import { type Command, InvalidArgumentError } from "commander";
+import { openScan, type Scan } from "../ct/scan/open.js";
+import { PLAIN_SCAN_KEYS, type ScanOptions } from "../ct/scan/options.js";
 import type { DataFile } from "../io/data-file.js";
-import { readAndClose } from "../io/open.js";
-import { checkLength, expectOption } from "../problem/checks.js";
+import type { AxisRange } from "../io/selection.js";
+import { parseNumber } from "../io/text/decimal.js";
+import { expectOption } from "../problem/checks.js";
 import { FejerError } from "../problem/errors.js";
-import { loadArray, loadVector, openInput } from "./files/input.js";
+import { pick } from "../solver/resolve.js";
+import { loadVector, openInput } from "./files/input.js";
+import { parseNumberFlag } from "./flags.js";
 
-export interface ScanFlags {
+export interface AngleFlags {
   angles?: string;
   endpoint?: boolean;
   radians?: boolean;
-  views?: string;
-  slices?: string;
-  flat?: string;
-  dark?: string;
-  log?: boolean;
 }
 
-export interface Scan {
-  angles: Float64Array;
-  detectors: number;
-  /** [view, detector], one for each slice. */
-  sinograms: Float64Array[];
+type TextKeys = "angles" | "views" | "slices" | "openBeam" | "flat" | "dark";
+
+export type ScanFlags = Omit<ScanOptions, TextKeys | "entry"> & AngleFlags & { [Key in TextKeys]?: string };
+
+export function numberOrAuto(text: string): number | "auto" {
+  const value = text === "auto" ? text : parseNumber(text.trim());
+  if (value === undefined || Number.isNaN(value))
+    throw new InvalidArgumentError("It must be a number, or auto.");
+  return value;
 }
 
-/** The indices of A:B:STEP, as in Python; a single number is one index. */
-function parseRange(text: string | undefined, length: number, flag: string): number[] {
-  const parts = /^(-?\d+)?(?::(-?\d+)?(?::([1-9]\d*)?)?)?$/.exec(text ?? ":");
+export const addAngleFlags = (command: Command, fallback: string): Command =>
+  command
+    .option("--angles <START:STOP|FILE>", `the views' angles in degrees (default: ${fallback})`)
+    .option("--endpoint", "STOP is the last angle")
+    .option("--radians", "the angles are radians");
+
+export const addLengthFlags = (command: Command): Command =>
+  command
+    .option(
+      "--pixel <MM>",
+      "size of an image pixel (default: a detector pixel, as seen at the axis)",
+      parseNumberFlag,
+    )
+    .option("--detector-pixel <MM>", "size of a detector pixel", parseNumberFlag)
+    .option("--source-origin <MM>", "fan beam: from the source to the axis", parseNumberFlag)
+    .option("--source-detector <MM>", "fan beam: from the source to the flat detector", parseNumberFlag);
+
+export function addScanFlags(command: Command): Command {
+  addAngleFlags(command.optionsGroup("Geometry (each overrides the file):"), "the file's")
+    .option(
+      "--center <C|auto>",
+      "detector index of the rotation axis (default: auto; for a fan, the middle)",
+      numberOrAuto,
+    )
+    .option("--size <N>", "the image is N × N (default: the detector's width)", parseNumberFlag);
+  return addLengthFlags(command)
+    .optionsGroup("Data:")
+    .option("--views <A:B:STEP>", "the views to use")
+    .option("--slices <A:B:STEP>", "the slices to reconstruct")
+    .option("--transpose", "the array is [detector, view], or [slice, view, detector]")
+    .option("--log", "the data are intensities: divide by the open beam, and take −log")
+    .option("--flat <FILE>", "frames of the open beam; implies --log")
+    .option("--dark <FILE>", "frames with the beam off; implies --log")
+    .option("--open-beam <A:B>", "columns that the object never covers; implies --log")
+    .option(
+      "--rings <auto|on|off>",
+      "mask dead columns and take out stripes (default: auto, on for intensities)",
+    )
+    .option("--bin <N>", "average N detector columns, and N slices", parseNumberFlag)
+    .option("--no-checks", "take data that look like a usual mistake as they are");
+}
+
+/** A:B:STEP as in Python. A single number is one index. */
+function parseRange(text: string | undefined, flag: string): AxisRange | undefined {
+  if (text === undefined) return undefined;
+  const parts = /^(-?\d+)?(?::(-?\d+)?(?::([1-9]\d*)?)?)?$/.exec(text);
   expectOption(parts !== null && text !== "", flag, "like 0:100 or 0::6", text);
-  const place = (part: string): number =>
-    Number(part) < 0 ? Math.max(0, length + Number(part)) : Number(part);
-  const start = parts[1] ? place(parts[1]) : 0;
-  const stop = Math.min(length, parts[2] ? place(parts[2]) : parts[0].includes(":") ? length : start + 1);
-  const step = Number(parts[3] ?? 1);
-  if (start >= stop)
-    throw new FejerError("index-out-of-range", `${flag} ${text} picks none of the ${length} there are`);
-  return Array.from({ length: Math.ceil((stop - start) / step) }, (_, i) => start + i * step);
+  const [start, stop, step] = parts.slice(1).map((part) => (part === undefined ? undefined : Number(part)));
+  return text.includes(":") ? { start, stop, step } : { start, stop: Number(start) + 1 || undefined };
 }
 
-async function loadAngles(flags: ScanFlags, views: number, file: DataFile): Promise<Float64Array> {
-  const span = /^([-+.\de]+):([-+.\de]+)$/i.exec(flags.angles ?? "");
-  let angles: Float64Array;
-  if (span) angles = evenAngles(views, Number(span[1]), Number(span[2]), flags.endpoint);
-  else if (flags.angles !== undefined) angles = await loadVector(flags.angles);
-  else if (file.has("exchange/theta")) angles = await file.vector("exchange/theta");
-  else
-    throw new FejerError("invalid-option", `${file.name} holds no angles. Give them, as in --angles 0:180.`);
-  checkLength(angles, views, "the list of angles", "views in the scan");
-  return flags.radians ? angles.map((angle) => (angle * 180) / Math.PI) : angles;
-}
-
-export async function loadScan(spec: string, flags: ScanFlags): Promise<Scan> {
-  const { file, entry } = await openInput(spec);
-  return readAndClose(file, async () => {
-    const isExchange = entry === undefined && file.has("exchange/data");
-    const { shape, data } = await file.array(isExchange ? "exchange/data" : entry);
-    if (shape.length !== 2 && shape.length !== 3) {
-      throw new FejerError(
-        "size-mismatch",
-        `${spec} must be [view, detector] or [view, slice, detector], not [${shape}]`,
-      );
-    }
-    const [views, detectors] = [shape[0], shape[shape.length - 1]];
-    const width = data.length / views;
-    const field = async (path: string | undefined, name: string): Promise<Float64Array | undefined> => {
-      const frames = path
-        ? await loadArray(path)
-        : isExchange && file.has(name)
-          ? await file.array(name)
-          : undefined;
-      if (!frames) return undefined;
-      if (frames.data.length % width === 0) return meanFrame(frames.data, width);
-      throw new FejerError("size-mismatch", `${path ?? name} is not made of frames of ${width} pixels`);
-    };
-    const [flat, dark] = [
-      await field(flags.flat, "exchange/data_white"),
-      await field(flags.dark, "exchange/data_dark"),
-    ];
-    const values = flat || dark || flags.log ? toLineIntegrals(data, flat, dark) : data;
-    const angles = await loadAngles(flags, views, file);
-    const picked = parseRange(flags.views, views, "--views");
-    const sinograms = parseRange(flags.slices, width / detectors, "--slices").map((slice) =>
-      Float64Array.from({ length: picked.length * detectors }, (_, at) => {
-        return values[picked[Math.floor(at / detectors)] * width + slice * detectors + (at % detectors)];
-      }),
+export async function loadAngles({ angles, endpoint }: AngleFlags): Promise<ScanOptions["angles"]> {
+  const numbers =
+    angles === undefined || existsSync(angles)
+      ? []
+      : angles.split(":").map((part) => parseNumber(part.trim()));
+  if (numbers.length > 0 && numbers.every((number) => number !== undefined)) {
+    expectOption(
+      numbers.length === 2,
+      "--angles",
+      "START:STOP, whose step follows from the number of views, or a file",
+      angles,
     );
-    return { angles: Float64Array.from(picked, (view) => angles[view]), detectors, sinograms };
-  });
+    return { start: numbers[0], stop: numbers[1], endpoint };
+  }
+  if (endpoint)
+    throw new FejerError("invalid-option", "--endpoint has no effect without --angles START:STOP");
+  return angles === undefined ? undefined : loadVector(angles);
+}
+
+/** Lends the scan that the flags describe to `use`, and closes its files afterwards. */
+export async function withScan<T>(
+  spec: string,
+  flags: ScanFlags,
+  use: (scan: Scan) => Promise<T>,
+): Promise<T> {
+  const opened: DataFile[] = [];
+  const open = async (name: string): ReturnType<typeof openInput> => {
+    const input = await openInput(name);
+    opened.push(input.file);
+    return input;
+  };
+  try {
+    const options: ScanOptions = {
+      ...(pick(flags, PLAIN_SCAN_KEYS) as ScanOptions),
+      views: parseRange(flags.views, "--views"),
+      slices: parseRange(flags.slices, "--slices"),
+      openBeam: parseRange(flags.openBeam, "--open-beam"),
+      angles: await loadAngles(flags),
+      flat: flags.flat === undefined ? undefined : await open(flags.flat),
+      dark: flags.dark === undefined ? undefined : await open(flags.dark),
+    };
+    const { file, entry } = await open(spec);
+    return await use(await openScan(file, { ...options, entry }));
+  } finally {
+    for (const file of opened) file.close();
+  }
 }

@@ -7,13 +7,24 @@ const REDRAW_MS = 100;
 
 export { formatNumber };
 
+const warned = new Set<string>();
+
+/** Says each thing once. */
 export function warn(message: string): void {
+  if (warned.has(message)) return;
+  warned.add(message);
   clearProgress();
   process.stderr.write(`fejer: warning: ${message}\n`);
 }
 
 export function clearProgress(): void {
   if (process.stderr.isTTY) process.stderr.write("\r\x1b[K");
+}
+
+/** Replaces the progress line, on a terminal. */
+export function showProgress(line: string): void {
+  if (process.stderr.isTTY)
+    process.stderr.write(`\r\x1b[K${line.slice(0, (process.stderr.columns || 80) - 1)}`);
 }
 
 /** An `onIteration` that keeps one line up to date; undefined where nobody is watching. */
@@ -25,7 +36,7 @@ export function progressLine(label = ""): ((progress: Progress) => void) | undef
     drawnAt = performance.now();
     const value = objective === null ? "" : `  objective ${formatNumber(objective)}`;
     const line = `${label}iteration ${iteration}  relative residual ${relativeResidual.toExponential(2)}${value}  ${seconds.toFixed(1)} s`;
-    process.stderr.write(`\r\x1b[K${line.slice(0, (process.stderr.columns || 80) - 1)}`);
+    showProgress(line);
   };
 }
 

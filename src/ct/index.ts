@@ -10,4 +10,9 @@ export {
 export { psnr, ssim } from "./metrics.js";
 export { type NoiseOptions, poissonNoise } from "./noise.js";
 export { phantom, sheppLogan } from "./phantom.js";
+export { scanProblem } from "./problem.js";
 export { backProject, type ProjectOptions, project } from "./project.js";
+export type { ScanSlice } from "./scan/cleaner.js";
+export { openScan, type Scan } from "./scan/open.js";
+export type { ScanOptions } from "./scan/options.js";
+export { systemMatrix } from "./system-matrix.js";

@@ -71,3 +71,50 @@ export function interpolate(values: Numbers, place: number): number {
   const left = Math.floor(inside);
   return left === inside ? values[left] : values[left] + (inside - left) * (values[left + 1] - values[left]);
 }
+
+/** The median of the entries within `reach` of each. The list is mirrored at its ends. */
+export function runningMedian(values: Float64Array, reach: number): Float64Array {
+  const last = values.length - 1;
+  const window = new Float64Array(2 * reach + 1);
+  return values.map((_, j) => {
+    // An insertion sort beats the built-in one on so few numbers.
+    for (let filled = 0; filled < window.length; filled++) {
+      const value = values[Math.max(0, last - Math.abs(last - Math.abs(j - reach + filled)))];
+      let at = filled;
+      for (; at > 0 && window[at - 1] > value; at--) window[at] = window[at - 1];
+      window[at] = value;
+    }
+    return window[reach];
+  });
+}
+
+/** A new table with each row replaced. */
+export function mapRows(
+  table: Float64Array,
+  width: number,
+  change: (row: Float64Array, index: number) => Numbers,
+  newWidth = width,
+): Float64Array {
+  const result = new Float64Array((table.length / width) * newWidth);
+  for (let row = 0; row * width < table.length; row++)
+    result.set(change(rowOf(table, width, row), row), row * newWidth);
+  return result;
+}
+
+export const rowOf = (table: Float64Array, width: number, row: number): Float64Array =>
+  table.subarray(row * width, (row + 1) * width);
+
+export function pickRows(table: Float64Array, width: number, rows: readonly number[]): Float64Array {
+  const picked = new Float64Array(rows.length * width);
+  for (const [i, row] of rows.entries()) picked.set(rowOf(table, width, row), i * width);
+  return picked;
+}
+
+/** At most `most` of the list's entries, evenly spread. */
+export function sample<T>(list: readonly T[], most: number): T[] {
+  const count = Math.min(most, list.length);
+  return indices(count).map((i) => list[Math.floor(((i + 0.5) * list.length) / count)]);
+}
+
+export const sampleRows = (table: Float64Array, width: number, most: number): Float64Array =>
+  pickRows(table, width, sample(indices(table.length / width), most));

@@ -10,7 +10,7 @@ const TILE_BORDER = 3;
 const PIXEL_BORDER = 6;
 
 /** Exact at multiples of 90°, so that such rays run exactly along the pixels. */
-function cosAndSin(degrees: number): [number, number] {
+export function cosAndSin(degrees: number): [number, number] {
   const pair: [number, number] = [Math.cos((degrees * Math.PI) / 180), Math.sin((degrees * Math.PI) / 180)];
   return degrees % 90 === 0 ? [Math.round(pair[0]), Math.round(pair[1])] : pair;
 }

@@ -1,83 +1,94 @@
 import { Command } from "commander";
-import { parallelBeam } from "../../ct/geometry.js";
-import { linear } from "../../problem/linear.js";
-import { withSession } from "../../solver/solve.js";
-import type { SolveOptions } from "../../solver/types.js";
-import { openSession, runStarts } from "../execute.js";
-import { prepareOutput } from "../files/output.js";
-import { addSharedFlags, loadBox, loadOptions, parseNumberFlag, type SharedFlags } from "../flags.js";
-import { loadObjective } from "../objectives.js";
+import type { Scan } from "../../ct/scan/open.js";
+import { pick } from "../../solver/resolve.js";
+import { addSharedFlags } from "../flags.js";
+import { reconstructDirectly } from "../reconstruct/direct.js";
+import { addImageFlags, FBP, type ReconstructFlags } from "../reconstruct/flags.js";
+import { reconstructIteratively } from "../reconstruct/iterative.js";
+import { Volume } from "../reconstruct/volume.js";
 import { prepareReport } from "../report.js";
-import { loadScan, type ScanFlags } from "../scan.js";
-import { printOutcome } from "../summary.js";
+import { addScanFlags, withScan } from "../scan.js";
+import { formatTable, printJson, printOutcome } from "../summary.js";
+import { clearProgress, formatNumber, warn } from "../terminal.js";
 
-interface ReconstructFlags extends SharedFlags, ScanFlags {
-  center?: number;
-  size?: number;
-  pixel?: number;
-  detectorPixel?: number;
-}
-
-/** Measured data is inconsistent, and full steps would chase its noise. */
-const AUTO_RELAXATION = 0.3;
-const ITERATIONS = 30;
-
-async function run(path: string, given: ReconstructFlags): Promise<void> {
-  const flags = { min: "0", objective: "tv", ...given };
-  const { angles, detectors, sinograms } = await loadScan(path, flags);
-  const { center, pixel, detectorPixel } = flags;
-  const scan = parallelBeam({ angles, detectors, size: flags.size, center, pixel, detectorPixel });
-  const shape = [scan.size, scan.size];
-  const volume = sinograms.length > 1 ? [sinograms.length, ...shape] : shape;
-  const output = flags.out === undefined ? undefined : await prepareOutput(flags.out, volume);
-  const report = await prepareReport(flags);
-  const options: SolveOptions = {
-    precision: "f32",
-    ...(flags.timeLimit === undefined && { iterations: ITERATIONS }),
-    ...((flags.method ?? "auto") === "auto" && { relaxation: AUTO_RELAXATION }),
-    ...(await loadOptions(flags)),
-    constraints: [linear(scan, { equals: sinograms[0] }), ...(await loadBox(flags))],
-    objective: await loadObjective(flags.objective, { unknowns: scan.shape[1], shape, cost: flags.cost }),
-  };
-  const starts = sinograms.map((equals) => ({ equals }));
-  const outcomes = await withSession(openSession(options, flags, starts.length), (session) =>
-    runStarts(session, starts, flags),
+const REPEATED =
+  "angles endpoint radians transpose views slices log flat dark openBeam rings bin support min max x0 cost filter".split(
+    " ",
   );
-  for (const { x } of outcomes) await output?.append(x);
-  await output?.finish();
-  const { min, max, objective, views, slices } = flags;
-  const settings = { min, max, objective, views, slices, size: scan.size };
-  await report?.write({ title: path, result: outcomes[0], shape, settings });
-  printOutcome(outcomes[0], flags.json, settings, { center: scan.center });
+
+/** The flags that would repeat the run, beside the solver's own. */
+function describeScan({ geometry, center }: Scan, flags: ReconstructFlags): Record<string, unknown> {
+  const lengths = pick(geometry, ["size", "pixel", "sourceOrigin", "sourceDetector"]);
+  const detectorPixel = geometry.detectorPixel / (flags.bin ?? 1);
+  return {
+    ...pick(flags, REPEATED),
+    ...(flags.checks === false && { checks: false }),
+    ...lengths,
+    detectorPixel,
+    center,
+  };
 }
 
-export const reconstructCommand = (): Command =>
-  addSharedFlags(
-    new Command("reconstruct")
-      .description("reconstruct a CT scan")
-      .argument(
-        "<SCAN>",
-        "a sinogram [view, detector], a stack [view, slice, detector], or a Data Exchange file",
-      )
-      .optionsGroup("Scan:")
-      .option("--angles <START:STOP|FILE>", "the views' angles in degrees")
-      .option("--endpoint", "STOP is the last angle")
-      .option("--radians", "the angles are radians")
-      .option("--views <A:B:STEP>", "the views to use")
-      .option("--slices <A:B:STEP>", "the slices to reconstruct")
-      .option("--center <C>", "detector index of the rotation axis", parseNumberFlag)
-      .option("--size <N>", "the image is N × N (default: the detector's width)", parseNumberFlag)
-      .option("--pixel <MM>", "size of an image pixel", parseNumberFlag)
-      .option("--detector-pixel <MM>", "size of a detector pixel", parseNumberFlag)
-      .option("--flat <FILE>", "frames of the open beam")
-      .option("--dark <FILE>", "frames with the beam off")
-      .option("--log", "the data are transmissions: take −log"),
-  )
+async function runDirect(volume: Volume, flags: ReconstructFlags): Promise<void> {
+  const { scan } = volume;
+  const result = await reconstructDirectly(volume, flags);
+  const figures = await volume.finish();
+  const settings = { ...result.settings, ...describeScan(scan, flags) };
+  if (flags.json) return printJson({ ...result, settings, warnings: scan.warnings, ...figures });
+  clearProgress();
+  const rows = Object.entries({
+    "relative residual": result.relativeResidual,
+    seconds: result.seconds,
+    ...figures,
+  });
+  const table = formatTable(rows.map(([name, value]) => [name, formatNumber(value)]));
+  process.stdout.write(`filtered back-projection, ${result.settings.filter} filter\n${table}`);
+}
+
+async function runIterative(volume: Volume, flags: ReconstructFlags, title: string): Promise<void> {
+  const { scan } = volume;
+  const report = await prepareReport(flags);
+  const { outcome, pad, tuning } = await reconstructIteratively(volume, flags);
+  const figures = await volume.finish();
+  const described = { min: "0", objective: flags.objective ?? "tv", ...describeScan(scan, flags), pad };
+  const tuned = pick(tuning ?? {}, ["predictionError", "heldOutViews", "stepScale"]);
+  outcome.warnings.unshift(...scan.warnings);
+  const { size } = scan.geometry;
+  await report?.write({ title, result: outcome, shape: [size, size], settings: described });
+  printOutcome(outcome, flags.json, described, { ...figures, ...(pad > 0 && { pad }), ...tuned });
+}
+
+function run(spec: string, flags: ReconstructFlags): Promise<void> {
+  return withScan(spec, flags, async (scan) => {
+    const volume = await Volume.create(scan, flags.out);
+    for (const warning of scan.warnings) warn(warning);
+    try {
+      await (String(flags.method) === FBP ? runDirect(volume, flags) : runIterative(volume, flags, spec));
+    } finally {
+      await volume.abandon();
+    }
+  });
+}
+
+export function reconstructCommand(): Command {
+  const command = new Command("reconstruct")
+    .description("reconstruct a CT scan")
+    .argument(
+      "<SCAN>",
+      "a Data Exchange, NXtomo or Helsinki file; a sinogram [view, detector]; a stack [view, slice, detector]; or a folder of projections",
+    );
+  return addSharedFlags(addImageFlags(addScanFlags(command)))
     .addHelpText(
       "after",
       `
+Here --min is 0, --objective is tv and --precision is f32 by default, and --method auto fits its settings to the
+data. --method fbp is filtered back-projection, and --x0 fbp starts from it.
+
 Examples:
+  fejer reconstruct tooth.h5 --out tooth.tif
   fejer reconstruct sinogram.npy --angles 0:180 --out image.png
-  fejer reconstruct tooth.h5 --slices 0:1 --views 0::6 --center 295.8 --out tooth.png`,
+  fejer reconstruct counts.tif --angles 0:360 --endpoint --log --tune --out image.tif
+  fejer reconstruct projections/ --angles 0:180 --flat flats/ --dark darks/ --bin 2 --out volume.npy`,
     )
     .action(run);
+}

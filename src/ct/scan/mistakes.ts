@@ -1,0 +1,49 @@
+// The usual mistakes, known by the look of a sinogram: air lies at the detector's ends, and every view of an
+// object adds up to the same.
+
+import { FejerError } from "../../problem/errors.js";
+import { fillHoles } from "../holes.js";
+import { endLevels } from "../shadow.js";
+import { byColumn, byRow, mean, median, quantile, rowOf, variation } from "../statistics.js";
+
+export const OVERRULE = "(--no-checks takes the data as they are.)";
+
+/** Refuses data that are plainly not what the options say, and gives a warning for those that may not be. */
+export function checkLook(stored: Float64Array, width: number, isIntensity: boolean, name: string): string[] {
+  const views = stored.length / width;
+  if (views < 4 || width < 8) return [];
+  const sinogram = fillHoles(stored, width);
+  const [low, high] = [quantile(sinogram, 0.01), quantile(sinogram, 0.99)];
+  const height = (value: number): number => (value - low) / (high - low);
+  const refuse = (problem: string): never => {
+    throw new FejerError("invalid-value", `${name} ${problem}. ${OVERRULE}`);
+  };
+
+  const isAir = (level: number): boolean => (isIntensity ? height(level) > 0.85 : height(level) < 0.15);
+  const inLog = isIntensity
+    ? sinogram.map((value) => Math.log(high / Math.max(value, 1e-3 * high)))
+    : sinogram;
+  const [ofViews, ofColumns] = [byRow(inLog, width, mean), byColumn(inLog, width, mean)].map(variation);
+  const hasEmptyViews = [0, views - 1].every((view) => isAir(mean(rowOf(sinogram, width, view))));
+  if (ofViews > 0.2 && ofColumns < (hasEmptyViews ? 0.3 : 0.02) * ofViews)
+    refuse(
+      "looks transposed: its columns add up alike, as views should, and its rows do not. Add or drop --transpose",
+    );
+
+  if (width < 16) return [];
+  const ends = endLevels(sinogram, width).map((end) => height(median(end)));
+  const middle = height(
+    mean(byRow(sinogram, width, (view) => mean(view.subarray(width >> 2, -(width >> 2))))),
+  );
+  const [dimmer, brighter] = [Math.min(...ends), Math.max(...ends)];
+  if (isIntensity) {
+    if (brighter < 0.1 && middle > brighter + 0.05 && low < 0.05 * high)
+      refuse("looks like line integrals already: it is near 0 at the detector's ends. Leave --log out");
+    return [];
+  }
+  if (low < 0 || !(dimmer > middle)) return [];
+  const problem =
+    "like raw intensities: it is brightest at the detector's ends. Add --log, or --flat and --dark";
+  if (dimmer > 0.75) refuse(`looks ${problem}`);
+  return dimmer > middle + 0.15 ? [`${name} looks a little ${problem}, if it is.`] : [];
+}
