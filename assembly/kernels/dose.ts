@@ -16,11 +16,14 @@ export function squaredExcess(
   const side = V.splat(sign);
   const factor = V.splat(2 * sign * weight);
   let sum = V.zero();
-  for (let at = from * BYTES, end = to * BYTES; at < end; at += 16) {
+  const end = to * BYTES;
+  let at = from * BYTES;
+  do {
     const excess = v128.pmax<real>(V.mul(side, V.sub(v128.load(d + at), v128.load(limit + at))), V.zero());
     v128.store(s + at, V.mul(factor, excess));
     sum = V.widenProduct(sum, excess, excess);
-  }
+    at += 16;
+  } while (at < end);
   const value = weight * V.wideTotal(sum);
   store<f64>(out, value);
   store<f64>(out, 4 * weight * value, 8);
@@ -52,11 +55,14 @@ export function relativePowers(
 ): void {
   const unit = V.splat(largest);
   let sum = V.zero();
-  for (let at = from * BYTES, end = to * BYTES; at < end; at += 16) {
+  const end = to * BYTES;
+  let at = from * BYTES;
+  do {
     const t = V.div(v128.load(d + at), unit);
     const raised = v128.and(power(t, exponent), v128.gt<real>(t, V.zero()));
     v128.store(d + at, raised);
     sum = V.widenProduct(sum, raised, t);
-  }
+    at += 16;
+  } while (at < end);
   store<f64>(out, V.wideTotal(sum));
 }

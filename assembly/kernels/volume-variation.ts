@@ -47,7 +47,8 @@ function dualOfLine(
   const mask = Row.scratch;
   const delta = V.splat(huber);
   let sum = V.zero();
-  for (let at: usize = 0; at < bytes; at += 16) {
+  let at: usize = 0;
+  do {
     const here = v128.load(x + at);
     const inside = v128.load(mask + at);
     const g1 = v128.and(V.sub(v128.load(x + at + BYTES), here), v128.load(mask + at + BYTES));
@@ -57,15 +58,16 @@ function dualOfLine(
       sum = Huber.addAxis(sum, g1, p + at, delta);
       sum = Huber.addAxis(sum, g2, q + at, delta);
       sum = Huber.addAxis(sum, g3, r + at, delta);
-      continue;
+    } else {
+      const t = v128.sqrt<real>(V.addProduct(V.addProduct(V.mul(g1, g1), g2, g2), g3, g3));
+      const inverse = Huber.inverse(t, delta);
+      v128.store(p + at, V.mul(g1, inverse));
+      v128.store(q + at, V.mul(g2, inverse));
+      v128.store(r + at, V.mul(g3, inverse));
+      sum = Huber.addTwice(sum, t, inverse, delta);
     }
-    const t = v128.sqrt<real>(V.addProduct(V.addProduct(V.mul(g1, g1), g2, g2), g3, g3));
-    const inverse = Huber.inverse(t, delta);
-    v128.store(p + at, V.mul(g1, inverse));
-    v128.store(q + at, V.mul(g2, inverse));
-    v128.store(r + at, V.mul(g3, inverse));
-    sum = Huber.addTwice(sum, t, inverse, delta);
-  }
+    at += 16;
+  } while (at < bytes);
   return V.total(sum) / 2;
 }
 
@@ -105,13 +107,15 @@ export function volumeVariation(
     if (line >= height) dualOfLine(here - slice, down, slice, bytes, p, q, before, anisotropic, huber);
     value += dualOfLine(here, down, behind, bytes, p, q, r, anisotropic, huber);
     let sum = V.zero();
-    for (let at: usize = 0; at < bytes; at += 16) {
+    let at: usize = 0;
+    do {
       const entering = V.add(v128.load(p + at - BYTES), V.add(v128.load(above + at), v128.load(before + at)));
       const slope = V.sub(entering, V.add(v128.load(p + at), V.add(v128.load(q + at), v128.load(r + at))));
       v128.store(above + at, v128.load(q + at));
       v128.store(r + at, slope);
       sum = V.addProduct(sum, slope, slope);
-    }
+      at += 16;
+    } while (at < bytes);
     squares += V.total(sum);
     memory.copy(s + line * bytes, r, bytes);
   }

@@ -10,7 +10,7 @@ import { pick } from "../solver/resolve.js";
 import type { SolveOptions } from "../solver/types.js";
 import type { CheckpointFlags } from "./checkpoint.js";
 import { loadJson, loadNumberOrVector } from "./files/input.js";
-import { objectiveFlags } from "./objectives.js";
+import { OBJECTIVE_CHOICES } from "./objectives.js";
 
 /** The library's options, but for those that are files on the command line. */
 export interface SharedFlags
@@ -52,7 +52,7 @@ export function addSharedFlags(command: Command): Command {
     .option("--min <V>", "lower bound on the unknowns: a number, -inf, or a vector file")
     .option("--max <V>", "upper bound on the unknowns")
     .option("--x0 <V>", "starting point (default: 0)")
-    .option("--objective <NAME>", `what to lower on the way: ${Object.keys(objectiveFlags).join(", ")}`)
+    .option("--objective <NAME>", `what to lower on the way: ${OBJECTIVE_CHOICES}`)
     .option("--cost <V>", "the vector of --objective linear");
   for (const [name, definition] of Object.entries(optionTable))
     command.addOption(tableOption(name, definition));

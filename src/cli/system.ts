@@ -16,6 +16,7 @@ export interface SystemFlags extends SharedFlags {
   lower?: string;
   upper?: string;
   shape?: string;
+  voxels?: string;
 }
 
 export interface System {
@@ -35,12 +36,13 @@ export function addSystemFlags(command: Command): Command {
     .option("--rhs <V>", "solve Ax = V")
     .option("--lower <V>", "solve Ax ≥ V")
     .option("--upper <V>", "solve Ax ≤ V")
-    .option("--shape <HxW>", "the unknowns are an image of this shape");
+    .option("--shape <HxW>", "the unknowns are an image of this shape, or a volume DxHxW")
+    .option("--voxels <FILE>", "the rows of A, from 0, that a dose objective is about (default: all)");
 }
 
 function parseShape(text: string | undefined, unknowns: number): number[] | undefined {
   if (text === undefined) return undefined;
-  expectOption(/^\d+([x×]\d+)+$/i.test(text), "--shape", "like 256x256", text);
+  expectOption(/^\d+([x×]\d+)*$/i.test(text), "--shape", "like 256x256", text);
   const shape = text.split(/[x×]/i).map(Number);
   const count = shape.reduce((product, side) => product * side, 1);
   if (count === unknowns) return shape;
@@ -84,6 +86,8 @@ async function loadProgram(model: LinearProgram, flags: SystemFlags): Promise<Sy
       `--${unused} has no effect on an MPS model, which has its own limits. ${remedy}`,
     );
   }
+  if (flags.voxels !== undefined)
+    throw new FejerError("invalid-option", "--voxels has no effect on an MPS model. Leave it out.");
   const unknowns = model.cost.length;
   const shape = parseShape(flags.shape, unknowns);
   const isOwn = objective === "linear" && cost === undefined;
@@ -100,7 +104,7 @@ async function loadProgram(model: LinearProgram, flags: SystemFlags): Promise<Sy
 export async function loadSystem(path: string, flags: SystemFlags): Promise<System> {
   const model = await loadModel(path);
   if (model) return loadProgram(model, flags);
-  const { rhs, lower, upper, objective = "none", cost, min, max, x0 } = flags;
+  const { rhs, lower, upper, objective = "none", cost, voxels, min, max, x0 } = flags;
   if ((rhs === undefined) === (lower === undefined && upper === undefined)) {
     throw new FejerError("invalid-option", "give either --rhs, or --lower and/or --upper");
   }
@@ -116,9 +120,9 @@ export async function loadSystem(path: string, flags: SystemFlags): Promise<Syst
     options: {
       ...(await loadOptions(flags)),
       constraints: [linear(matrix, limits), ...(await loadBox(flags))],
-      objective: await loadObjective(objective, { unknowns, shape, cost }),
+      objective: await loadObjective(objective, { unknowns, shape, cost, matrix, voxels }),
     },
     shape: shape ?? [unknowns],
-    described: { rhs, lower, upper, min, max, x0, objective, cost, shape: flags.shape },
+    described: { rhs, lower, upper, min, max, x0, objective, cost, voxels, shape: flags.shape },
   };
 }

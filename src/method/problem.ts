@@ -6,6 +6,7 @@ import { checkLength, expectOption, lengthOf, type Values } from "../problem/che
 import { describe, FejerError } from "../problem/errors.js";
 import type { LinearConstraint } from "../problem/linear.js";
 import { shapeOf } from "../problem/matrix.js";
+import type { Matrix } from "../problem/matrix-types.js";
 import { countEntries } from "../problem/row-reader.js";
 import { defineSet, type OtherSet } from "../sets/index.js";
 
@@ -35,6 +36,14 @@ function unknownsOf(constraint: Constraint, place: string): number | undefined {
   if (definition) return definition.unknowns?.(constraint);
   const wanted = "made by a function such as linear or box, or have project(x)";
   throw new FejerError("invalid-option", `${place} must be ${wanted}, but is ${describe(constraint)}`);
+}
+
+/** The matrices that `appliedTo` has put inside a set or an objective. */
+function appliedMatrices(part: Constraint | Objective | undefined): Matrix[] {
+  if (!part || !("kind" in part)) return [];
+  if (part.kind === "applied") return [...(part.matrix ? [part.matrix] : []), ...appliedMatrices(part.inner)];
+  if (part.kind === "sum") return part.terms.flatMap(({ objective }) => appliedMatrices(objective));
+  return part.kind === "level-set" ? appliedMatrices(part.objective) : [];
 }
 
 export function assemble(constraints: readonly Constraint[], objective?: Objective, x0?: Values): Problem {
@@ -69,6 +78,9 @@ export function assemble(constraints: readonly Constraint[], objective?: Objecti
     (constraint): constraint is LinearConstraint | OtherSet => !isBox(constraint),
   );
   const linear = constraints.filter(isLinear);
-  const entries = linear.reduce((sum, { matrix }) => sum + countEntries(matrix), 0);
+  const applied = new Set([...members, objective].flatMap(appliedMatrices));
+  for (const { matrix } of linear) applied.delete(matrix);
+  const matrices = [...linear.map(({ matrix }) => matrix), ...applied];
+  const entries = matrices.reduce((sum, matrix) => sum + countEntries(matrix), 0);
   return { unknowns, members, linear, box: boxes[0], objective, entries };
 }
