@@ -12,6 +12,7 @@ const entryPoints = {
   ct: "src/ct/index.ts",
   io: "src/io/index.ts",
   report: "src/report/index.ts",
+  cluster: "src/cluster/index.ts",
   cli: "src/cli/main.ts",
 };
 

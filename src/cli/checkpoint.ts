@@ -23,6 +23,14 @@ export interface CheckpointFlags {
   out?: string;
 }
 
+/** What was there before the run. */
+interface Found {
+  path: string;
+  isResumed: boolean;
+  /** How the saved run cut its stack. */
+  stack?: StackPlace;
+}
+
 const GROUP_FILE = /^\d+\.ckpt$/;
 
 export const addCheckpointFlags = (command: Command): Command =>
@@ -80,24 +88,24 @@ export class CheckpointFiles {
       throw new FejerError("invalid-checkpoint", `${path} holds an earlier run. ${remedy}`);
     }
     await checkWritable(path);
-    return new CheckpointFiles(path, flags, saved !== undefined, saved?.stack);
+    return new CheckpointFiles(flags, { path, isResumed: saved !== undefined, stack: saved?.stack });
   }
 
-  private constructor(
-    private readonly path: string,
+  private hasSaved = false;
+
+  constructor(
     private readonly flags: CheckpointFlags,
-    readonly isResumed: boolean,
-    /** How the saved run cut its stack. */
-    readonly stack: StackPlace | undefined,
+    readonly found: Found,
   ) {}
 
   private get folder(): string {
-    return `${this.path}.slices`;
+    return `${this.found.path}.slices`;
   }
 
   /** Removes what a killed run left half written, and the groups of a checkpoint that has been deleted. */
   async tidy(): Promise<void> {
-    const { path, folder, flags, isResumed } = this;
+    const { folder, flags } = this;
+    const { path, isResumed } = this.found;
     if (flags.resume && !isResumed) warn(`${path} does not exist yet, so the run starts from the beginning`);
     await removeLeftovers(path);
     if (flags.resume && flags.out !== undefined) await removeLeftovers(flags.out);
@@ -111,7 +119,7 @@ export class CheckpointFiles {
 
   /** Where one run, or one group of a stack, is resumed from and saved to. */
   async hooks(stack?: StackPlace): Promise<KeeperOptions> {
-    const name = stack?.first ? join(this.folder, `${stack.first}.ckpt`) : this.path;
+    const name = stack?.first ? join(this.folder, `${stack.first}.ckpt`) : this.found.path;
     if (stack?.first) {
       await mkdir(this.folder, { recursive: true }).catch((error: unknown) => {
         throw fileError("unwritable", this.folder, error);
@@ -120,9 +128,20 @@ export class CheckpointFiles {
     return {
       name,
       stack,
-      resume: this.isResumed ? await readBytes(name) : undefined,
+      resume: this.found.isResumed ? await readBytes(name) : undefined,
       checkpointInterval: this.flags.checkpointInterval,
-      onCheckpoint: (bytes) => writeAtomic(name, bytes),
+      onCheckpoint: (bytes) => this.save(name, bytes),
     };
+  }
+
+  /** A run that can never save is refused early. One whose disk fills up later is worth more if it goes on. */
+  private async save(name: string, bytes: Uint8Array): Promise<void> {
+    try {
+      await writeAtomic(name, bytes);
+      this.hasSaved = true;
+    } catch (error) {
+      if (!this.hasSaved || !(error instanceof FejerError)) throw error;
+      warn(`this checkpoint was not saved, and the last one stays. ${error.message}`);
+    }
   }
 }

@@ -14,6 +14,7 @@ import { playgroundCommand } from "./commands/playground.js";
 import { reconstructCommand } from "./commands/reconstruct.js";
 import { simulateCommand } from "./commands/simulate.js";
 import { solveCommand } from "./commands/solve.js";
+import { addMpiFlag, runOnRanks } from "./ranks.js";
 import { clearProgress } from "./terminal.js";
 
 const commands = [
@@ -70,7 +71,9 @@ Examples:
 for (const create of commands) {
   const command = create().copyInheritedSettings(program);
   program.addCommand(
-    create === solveCommand || create === reconstructCommand ? addCheckpointFlags(command) : command,
+    create === solveCommand || create === reconstructCommand
+      ? addMpiFlag(addCheckpointFlags(command))
+      : command,
   );
 }
 
@@ -78,6 +81,6 @@ for (const create of commands) {
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   if (error.code !== "EPIPE") throw error;
 });
-await program.parseAsync().catch((error: unknown) => {
+await runOnRanks(() => program.parseAsync()).catch((error: unknown) => {
   process.exitCode = report(error);
 });

@@ -26,7 +26,8 @@ export function formatTable(rows: readonly (readonly string[])[]): string {
 
 export function describeEngine({ settings, engine }: Result): string {
   const order = settings.order ? `, ${settings.order} order` : "";
-  return `${settings.method}${order}, ${engine.precision}, ${engine.threads} thread${engine.threads > 1 ? "s" : ""}\n`;
+  const ranks = engine.ranks ? `${engine.ranks} ranks of ` : "";
+  return `${settings.method}${order}, ${engine.precision}, ${ranks}${engine.threads} thread${engine.threads > 1 ? "s" : ""}\n`;
 }
 
 export function printJson(json: unknown): void {

@@ -7,9 +7,10 @@ import { describe, FejerError } from "../problem/errors.js";
 import { linear } from "../problem/linear.js";
 import { linearProgram } from "../solver/linear-program.js";
 import type { SolveOptions } from "../solver/types.js";
-import { loadMatrix, loadModel } from "./files/input.js";
+import { loadMatrix, loadMatrixLater, loadModel } from "./files/input.js";
 import { loadBox, loadOptions, loadValues, type SharedFlags } from "./flags.js";
 import { loadObjective } from "./objectives.js";
+import { world } from "./ranks.js";
 
 export interface SystemFlags extends SharedFlags {
   rhs?: string;
@@ -108,7 +109,7 @@ export async function loadSystem(path: string, flags: SystemFlags): Promise<Syst
   if ((rhs === undefined) === (lower === undefined && upper === undefined)) {
     throw new FejerError("invalid-option", "give either --rhs, or --lower and/or --upper");
   }
-  const matrix = await loadMatrix(path);
+  const matrix = await (world && world.size > 1 ? loadMatrixLater : loadMatrix)(path);
   const unknowns = matrix.shape[1];
   const shape = parseShape(flags.shape, unknowns);
   const limits = {

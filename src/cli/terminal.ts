@@ -40,13 +40,20 @@ export function progressLine(label = ""): ((progress: Progress) => void) | undef
   };
 }
 
-let interruption: AbortController | undefined;
+/** Drops all that this process prints from now on. */
+export function silence(): void {
+  for (const stream of [process.stdout, process.stderr]) stream.write = () => true;
+}
+
+const interruption = new AbortController();
+const SIGNALS = ["SIGINT", "SIGTERM"] as const;
+let isListening = false;
+
+export const interrupt = (): void => interruption.abort();
 
 /** Fires on the first SIGINT or SIGTERM, so that the run can end in order. A second one ends the process. */
 export function interrupted(): AbortSignal {
-  if (interruption) return interruption.signal;
-  const controller = new AbortController();
-  interruption = controller;
-  for (const name of ["SIGINT", "SIGTERM"]) process.once(name, () => controller.abort());
-  return controller.signal;
+  if (!isListening) for (const name of SIGNALS) process.once(name, interrupt);
+  isListening = true;
+  return interruption.signal;
 }

@@ -39,6 +39,8 @@ export class Slabs {
   readonly engine: Engine;
   readonly weights: Float64Array | undefined;
   readonly limits: { lower: Vector; upper: Vector }[] = [];
+  /** Where processes share the rows: the runs [from, to) whose violations this one counts. */
+  counted: readonly [number, number][] | undefined;
   private readonly uppers: Vector[] = [];
   private readonly passes: Pass[] = [];
   private laidBox: Bounds | undefined;
@@ -116,9 +118,16 @@ export class Slabs {
         0,
       );
       const pass = this.pass(0, group, { rule: Rule.project, relaxation: 0 }, { list: NO_LIST, x });
-      const out = engine.split("residual", 0, rows.count, 16, rows.cost, pass.address);
-      for (let lane = 0; lane < group.length; lane++)
-        gaps.push({ squared: out[lane], largest: out[4 + lane] });
+      const own = group.map(() => ({ squared: 0, largest: 0 }));
+      for (const [from, to] of this.counted ?? [[0, rows.count]]) {
+        const cost = rows.cost * ((to - from) / rows.count || 0);
+        const out = engine.split("residual", from, to, 16, cost, pass.address);
+        for (const [lane, gap] of own.entries()) {
+          gap.squared += out[lane];
+          gap.largest = Math.max(gap.largest, out[4 + lane]);
+        }
+      }
+      gaps.push(...own);
     }
     return gaps;
   }

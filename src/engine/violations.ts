@@ -23,6 +23,9 @@ export function rowViolations(slabs: Slabs, { x, problem }: Placed): RowViolatio
   engine.split("forward", 0, rows.count, 16, rows.cost, ...args, Entries.plain);
   nearest.copy(rho).clip({ min: -Infinity, max: Infinity, ...limits[problem] });
   rho.combine(1, nearest, -1, rho);
+  // Rows that another process counts are that one's to report.
+  const gaps = slabs.counted ? [0, ...slabs.counted.flat(), rows.count] : [];
+  for (let at = 0; at < gaps.length; at += 2) rho.array.fill(0, gaps[at], gaps[at + 1]);
   return room;
 }
 

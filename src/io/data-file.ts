@@ -20,6 +20,8 @@ export interface DataFile {
   has(name: string): boolean;
   array(name?: string, options?: ArrayOptions): Promise<NdArray>;
   matrix(name?: string): Promise<StoredMatrix>;
+  /** @internal A sparse matrix's shape, and a way to read it that may leave out the rows marked 0. */
+  sparse(name?: string): (Item & { kind: "sparse" }) | undefined;
   /** From an array with at most one axis longer than 1. */
   vector(name?: string): Promise<Float64Array>;
   /** Several strings come as lines. */
@@ -65,6 +67,11 @@ export class OpenedFile implements DataFile {
     if (item.kind === "sparse") return item.read();
     const { shape, data } = await this.#readArray(item, []);
     return { format: "dense", shape: [shape[0], shape[1]], data };
+  }
+
+  sparse(name?: string): (Item & { kind: "sparse" }) | undefined {
+    const item = this.#choose(name, "matrix");
+    return item.kind === "sparse" ? item : undefined;
   }
 
   async vector(name?: string): Promise<Float64Array> {

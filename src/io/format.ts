@@ -27,7 +27,8 @@ export type Item = Entry & {
   readonly shapeHint?: string;
 } & (
     | { readonly kind: "array"; read(selection: Selection): Promise<NumericArray> }
-    | { readonly kind: "sparse"; read(): Promise<SparseMatrix> }
+    // A format that can will leave out the rows that `held` marks 0.
+    | { readonly kind: "sparse"; read(held?: Uint8Array): Promise<SparseMatrix> }
     | { readonly kind: "text"; read(): Promise<string> }
   );
 

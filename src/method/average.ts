@@ -1,7 +1,7 @@
 // The weighted mean of the strings' displacements, d = Σ w_t (end point of string t − x).
 
 import type { Vector } from "../engine/vector.js";
-import type { Itinerary } from "./itinerary.js";
+import { type Itinerary, ownPart } from "./itinerary.js";
 import type { Point } from "./point.js";
 import type { MethodContext } from "./types.js";
 import { type ActionOf, type Walker, walk } from "./walk.js";
@@ -54,17 +54,13 @@ function meanOfShort(point: Point, plan: Itinerary, actionOf: ActionOf, context:
   return { d: rows.collect(sum, constraints.space.temporary(`mean ${point.problem}`)), reach };
 }
 
-/** Also sets each point's `met`. */
-export function meanDisplacements(
+function meanOfLong(
   points: readonly Point[],
   plan: Itinerary,
   actionOf: ActionOf,
   context: MethodContext,
   needsReach: boolean,
 ): Mean[] {
-  for (const point of points) point.met = 0;
-  if (areShort(plan, context)) return points.map((point) => meanOfShort(point, plan, actionOf, context));
-
   const { space } = context.constraints;
   const means = points.map((point) => ({ d: space.temporary(`mean ${point.problem}`).set(0), reach: 0 }));
   const atOnce = points.length > 1 ? 1 : space.engine.threads;
@@ -83,5 +79,28 @@ export function meanDisplacements(
       points[i].met += met;
     }
   }
+  return means;
+}
+
+/** Also sets each point's `met`. Processes that share the strings each add the terms of their own. */
+export function meanDisplacements(
+  points: readonly Point[],
+  whole: Itinerary,
+  actionOf: ActionOf,
+  context: MethodContext,
+  needsReach: boolean,
+): Mean[] {
+  const { share } = context.constraints.problem;
+  const plan = ownPart(whole);
+  for (const point of points) point.met = 0;
+  // The two ways measure from different points if x is outside the box, so all processes must take the same.
+  const isLong = !areShort(plan, context);
+  const means =
+    (share?.largest(Number(isLong)) ?? isLong)
+      ? meanOfLong(points, plan, actionOf, context, needsReach)
+      : points.map((point) => meanOfShort(point, plan, actionOf, context));
+  if (!share) return means;
+  for (const [i, mean] of means.entries())
+    [points[i].met, mean.reach] = share.sum(mean.d, points[i].met, mean.reach);
   return means;
 }

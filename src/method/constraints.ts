@@ -53,10 +53,12 @@ export class Constraints {
         this.sets.push({ first: this.count++, count: 1, set });
         continue;
       }
-      const parts = space.rows(constraint.matrix, lanes);
+      const parts =
+        problem.share?.rows(constraint, this.count, space) ?? space.rows(constraint.matrix, lanes);
       const largest = Math.max(...parts.map(({ squaredNorms }) => largestOf(squaredNorms)));
       for (const rows of parts) {
         const slabs = new Slabs(rows, constraint.weights, box, largest);
+        slabs.counted = problem.share?.counted(this.count, rows.count);
         this.rows.push({
           first: this.count,
           count: rows.count,
@@ -92,6 +94,8 @@ export class Constraints {
       totals[point].largest = Math.max(totals[point].largest, gap.largest);
     };
     for (const { slabs } of this.rows) slabs.residuals(points).forEach(add);
+    const { share } = this.problem;
+    if (share) for (const total of totals) Object.assign(total, share.total(total));
     for (const { set } of this.boxMember ? [...this.sets, this.boxMember] : this.sets) {
       for (const [point, { x }] of points.entries()) add(violationOf(set, x, this.space), point);
     }

@@ -15,7 +15,14 @@ export type Leg = { member: RowsMember; route: Route } | { member: SetMember; ro
 export interface Itinerary {
   strings: Leg[][];
   weights: number[];
+  /** Where processes share the strings: the numbers of those that this one runs. */
+  own?: number[];
 }
+
+export const ownPart = (plan: Itinerary): Itinerary =>
+  plan.own
+    ? { strings: plan.own.map((t) => plan.strings[t]), weights: plan.own.map((t) => plan.weights[t]) }
+    : plan;
 
 /** The sets in an order, cut into `runs` consecutive runs. */
 export function orderedRuns(

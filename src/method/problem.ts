@@ -9,6 +9,7 @@ import { shapeOf } from "../problem/matrix.js";
 import type { Matrix } from "../problem/matrix-types.js";
 import { countEntries } from "../problem/row-reader.js";
 import { defineSet, type OtherSet } from "../sets/index.js";
+import type { Share } from "./share.js";
 
 export type Constraint = LinearConstraint | Box | OtherSet;
 
@@ -21,6 +22,8 @@ export interface Problem {
   objective: Objective | undefined;
   /** Entries of all matrices. */
   entries: number;
+  /** Where several processes solve it together. */
+  share?: Share;
 }
 
 const hasKind = (constraint: unknown, kind: string): boolean =>

@@ -23,7 +23,7 @@ export function prepareStrings(
   const { relaxation = 1, damping = 0, extrapolate = false, strings = 1 } = options;
   expectOption(relaxation < 2, "relaxation", "between 0 and 2", relaxation);
   const { constraints } = context;
-  const planOf = itineraries(options, context);
+  const planOf = constraints.problem.share?.itineraries(options, context) ?? itineraries(options, context);
   const coverageOf = byComponent ? coverage(constraints) : undefined;
 
   function step(points: readonly Point[], k: number): void {
@@ -33,7 +33,7 @@ export function prepareStrings(
       relaxation: relaxationAt(relaxation, options, k),
       damping: damping * slabs.largestNorm,
     });
-    if (plan.strings.length === 1 && !extrapolate) {
+    if (plan.strings.length === 1 && !extrapolate && !plan.own) {
       const walkers = points.map(({ x, problem }) => ({
         x,
         problem,

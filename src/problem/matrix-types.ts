@@ -36,6 +36,8 @@ export interface DenseMatrix {
 export interface GeneratedMatrix {
   readonly format: "generated";
   readonly shape: MatrixShape;
+  /** @internal Where a sample of the rows would mislead. */
+  readonly entries?: number;
   row(index: number): { readonly indices: Numbers; readonly data: Numbers };
 }
 

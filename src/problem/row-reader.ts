@@ -25,6 +25,7 @@ export function countEntries(matrix: Matrix): number {
   if (isRowList(matrix)) return rows * columns;
   if (matrix.format === "rays") return Math.ceil(1.3 * rows * matrix.size);
   if (matrix.format !== "generated") return matrix.data.length;
+  if (typeof matrix.entries === "number") return matrix.entries;
   const lengths = sampleRows(rows).map((row) => matrix.row(row)?.data?.length ?? 0);
   return Math.ceil((lengths.reduce((sum, length) => sum + length, 0) / Math.max(1, lengths.length)) * rows);
 }

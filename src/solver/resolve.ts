@@ -84,7 +84,7 @@ export function checkOptionValues(options: Partial<SolveOptions>): void {
 }
 
 /** Moves the options of a method given as an object up beside the others. */
-function flatten(options: SolveOptions): SolveOptions {
+export function flatten(options: SolveOptions): SolveOptions {
   if (typeof options.method !== "object") return options;
   checkKeys(options.method, ["name", ...METHOD_KEYS], "method");
   const own = pick(options.method, METHOD_KEYS);

@@ -89,6 +89,7 @@ export function resultOf(run: Run, session: Session, stopping: RunOptions = sess
     engine: {
       simd: true,
       threads: session.space.threadsUsed,
+      ...(session.problem.share && { ranks: session.problem.share.processes }),
       precision: session.settings.precision,
       ...(note && { note }),
     },

@@ -8,6 +8,9 @@ import type { ViolatedRow } from "./types.js";
 
 const LISTED = 5;
 
+const worstFirst = (a: ViolatedRow, b: ViolatedRow): number =>
+  b.relativeViolation - a.relativeViolation || a.row - b.row;
+
 /** Over the rows and the box. Other sets have no limit to compare with, and count by their own violation. */
 export function largestRelativeViolation({ point }: Run, { constraints, space }: Session): number {
   const { rows, sets, box } = constraints;
@@ -18,7 +21,8 @@ export function largestRelativeViolation({ point }: Run, { constraints, space }:
       largestRelative({ nearest, rho: space.temporary("gap to the box").combine(1, nearest, -1, point.x) }),
     );
   }
-  return Math.max(0, ...each, ...sets.map(({ set }) => violationOf(set, point.x, space).largest));
+  const own = Math.max(0, ...each, ...sets.map(({ set }) => violationOf(set, point.x, space).largest));
+  return constraints.problem.share?.largest(own) ?? own;
 }
 
 /** The rows that miss their limits by the most, the worst first. None within `tolerance` is listed. */
@@ -38,10 +42,10 @@ export function mostViolatedRows({ point }: Run, { constraints }: Session, toler
         violation,
         relativeViolation,
       });
-      worst.sort((a, b) => b.relativeViolation - a.relativeViolation).splice(LISTED);
+      worst.sort(worstFirst).splice(LISTED);
     }
   }
-  return worst;
+  return constraints.problem.share?.gather(worst).flat().sort(worstFirst).slice(0, LISTED) ?? worst;
 }
 
 export function describeRows(rows: readonly ViolatedRow[]): string {

@@ -43,11 +43,20 @@ export class Session {
   /** `problems` is the most runs that will go at once. The session has none until `start`. */
   static async open(options: SolveOptions, owner: string, problems = 1, capacity?: number): Promise<Session> {
     const startedAt = performance.now();
-    const resolved = resolve(options, problems, owner);
+    return Session.of(resolve(options, problems, owner), options.x0, startedAt, problems, capacity);
+  }
+
+  static async of(
+    resolved: Resolved,
+    x0: Values | undefined,
+    startedAt: number,
+    problems = 1,
+    capacity?: number,
+  ): Promise<Session> {
     const { precision, threads } = resolved.settings;
     const space = await Space.open({ unknowns: resolved.problem.unknowns, precision, threads, capacity });
     try {
-      return new Session(resolved, space, problems, options.x0, startedAt);
+      return new Session(resolved, space, problems, x0, startedAt);
     } catch (error) {
       space.dispose();
       throw error;

@@ -150,7 +150,7 @@ export interface Result {
   /** φ(x), or null without an objective. */
   objective: number | null;
   seconds: number;
-  engine: { simd: boolean; threads: number; precision: Precision; note?: string };
+  engine: { simd: boolean; threads: number; ranks?: number; precision: Precision; note?: string };
   settings: Settings;
   history: HistoryEntry[];
   warnings: string[];

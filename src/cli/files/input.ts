@@ -1,6 +1,7 @@
 import { existsSync, statSync } from "node:fs";
 import { readdir } from "node:fs/promises";
 import { join } from "node:path";
+import type { UnreadMatrix } from "../../cluster/own-rows.js";
 import type { DataFile } from "../../io/data-file.js";
 import { mps, parseMps } from "../../io/formats/mps.js";
 import type { LinearProgram } from "../../io/formats/mps-model.js";
@@ -53,6 +54,19 @@ export async function loadModel(spec: string): Promise<LinearProgram | undefined
 export async function loadMatrix(spec: string): Promise<StoredMatrix> {
   const { file, entry } = await openInput(spec);
   return readAndClose(file, () => file.matrix(entry));
+}
+
+/** As `loadMatrix`, but a sparse one is left in its file until a rank knows which rows it needs. */
+export async function loadMatrixLater(spec: string): Promise<StoredMatrix | UnreadMatrix> {
+  const use = async <T>(read: (item: ReturnType<DataFile["sparse"]>) => Promise<T>): Promise<T> => {
+    const { file, entry } = await openInput(spec);
+    return readAndClose(file, () => read(file.sparse(entry)));
+  };
+  const shape = await use(async (item) => item?.shape);
+  if (!shape) return loadMatrix(spec);
+  const read = (held: Uint8Array): Promise<StoredMatrix> =>
+    use(async (item) => item?.read(held) ?? loadMatrix(spec));
+  return { format: "coo", shape: [shape[0], shape[1]], row: [], col: [], data: [], read };
 }
 
 export async function loadVector(spec: string): Promise<Float64Array> {

@@ -20,22 +20,28 @@ class Entries {
   col = new Int32Array(0);
   data = new Float64Array(0);
   length = 0;
+  /** Entries read, those that were not kept included. */
+  seen = 0;
   /** Which triangle a symmetric file stores: 1 lower, −1 upper, 0 not yet seen. */
   private side = 0;
   readonly header: Header;
   private readonly content: Content;
+  /** The rows to keep, if not all. */
+  private readonly held: Uint8Array | undefined;
 
-  constructor(header: Header, content: Content) {
+  constructor(header: Header, content: Content, held?: Uint8Array) {
+    this.held = held;
     this.header = header;
     this.content = content;
   }
 
   /** Reads to the end of the scanner's block. */
   read(scanner: Scanner): void {
-    const { isSparse, field } = this.header;
+    const { isSparse, field, count } = this.header;
+    const { held } = this;
     const isPattern = field === "pattern";
     while (scanner.findLine()) {
-      if (this.length === this.data.length) this.makeRoom(scanner);
+      if (this.length === this.data.length || this.seen === count) this.makeRoom(scanner);
       if (isSparse) this.readIndices(scanner);
       this.data[this.length] = isPattern ? 1 : scanner.number("the value");
       if (isSparse && this.header.mirror !== 0) this.checkTriangle(scanner);
@@ -43,7 +49,8 @@ class Entries {
         const parts = isPattern ? "indices only" : isSparse ? "indices and one value" : "one value";
         throw scanner.error(`${describe(scanner.word())} follows the entry; each line holds ${parts}.`);
       }
-      this.length++;
+      if (!held || this.isHeld(held)) this.length++;
+      this.seen++;
       scanner.skipLine();
     }
   }
@@ -56,13 +63,21 @@ class Entries {
     this.col = resized(this.col, capacity, name);
   }
 
+  private isHeld(held: Uint8Array): boolean {
+    return (
+      held[this.row[this.length]] === 1 || (this.header.mirror !== 0 && held[this.col[this.length]] === 1)
+    );
+  }
+
   /** A plain file's entries fit at the first try. A gzipped file earns room as its entries arrive. */
   private makeRoom(scanner: Scanner): void {
     const { count, sizeLine } = this.header;
-    if (this.length === count) {
+    if (this.seen === count) {
       throw scanner.error(`there are more entries than the ${count} that line ${sizeLine} declares.`);
     }
-    this.reserve(Math.min(count, Math.max(this.content.storedSize, 2 * this.length)));
+    const share = this.held ? this.held.reduce((sum, mark) => sum + mark, 1) / this.held.length : 1;
+    const expected = Math.ceil(Math.min(this.content.storedSize, 1.1 * share * count));
+    this.reserve(Math.min(count, Math.max(expected, 2 * this.length)));
   }
 
   private readIndices(scanner: Scanner): void {
@@ -100,7 +115,7 @@ function checkPromise(header: Header, content: Content, scanner: Scanner): void 
   throw scanner.error(`${problem} ${COPY_AGAIN}`, header.sizeLine);
 }
 
-async function parse(content: Content, headerOnly: boolean): Promise<Entries> {
+async function parse(content: Content, headerOnly: boolean, held?: Uint8Array): Promise<Entries> {
   const scanner = new Scanner(content.name, "%", PUNCTUATION);
   let banner: Banner | undefined;
   let entries: Entries | undefined;
@@ -108,7 +123,7 @@ async function parse(content: Content, headerOnly: boolean): Promise<Entries> {
     scanner.load(block);
     if (!banner && scanner.findLine(true)) banner = readBanner(scanner);
     if (banner && !entries && scanner.findLine()) {
-      entries = new Entries(readSizes(scanner, banner), content);
+      entries = new Entries(readSizes(scanner, banner), content, held);
       checkPromise(entries.header, content, scanner);
       if (headerOnly) return entries;
     }
@@ -117,15 +132,16 @@ async function parse(content: Content, headerOnly: boolean): Promise<Entries> {
   const lastLine = Math.max(1, scanner.line - 1);
   if (!entries) throw scanner.error(`the file ends before the line of sizes. ${COPY_AGAIN}`, lastLine);
   const { count, sizeLine } = entries.header;
-  if (entries.length === count) return entries;
-  const problem = `the file ends after ${entries.length} of the ${count} entries that line ${sizeLine} declares.`;
+  if (entries.seen === count) return entries;
+  const problem = `the file ends after ${entries.seen} of the ${count} entries that line ${sizeLine} declares.`;
   throw scanner.error(`${problem} ${COPY_AGAIN}`, lastLine);
 }
 
 function toTriplets(entries: Entries): TripletMatrix {
-  const { rows, columns, mirror, count } = entries.header;
+  const { rows, columns, mirror } = entries.header;
+  const count = entries.length;
+  let total = count;
   if (mirror !== 0) {
-    let total = count;
     for (let k = 0; k < count; k++) if (entries.row[k] !== entries.col[k]) total++;
     entries.reserve(total);
     const { row, col, data } = entries;
@@ -136,7 +152,8 @@ function toTriplets(entries: Entries): TripletMatrix {
       data[next++] = mirror * data[k];
     }
   }
-  return { format: "coo", shape: [rows, columns], row: entries.row, col: entries.col, data: entries.data };
+  const [row, col, data] = [entries.row, entries.col, entries.data].map((list) => list.subarray(0, total));
+  return { format: "coo", shape: [rows, columns], row, col, data };
 }
 
 /** An array file runs down the columns; a symmetric one starts each at the diagonal, a skew one below it. */
@@ -159,7 +176,9 @@ async function open(content: Content): Promise<Archive> {
   const entry = { name: ONLY_ENTRY, shape: isVector ? [rows] : [rows, columns], dtype };
   if (isSparse) {
     return {
-      items: [{ ...entry, kind: "sparse", read: async () => toTriplets(await parse(content, false)) }],
+      items: [
+        { ...entry, kind: "sparse", read: async (held) => toTriplets(await parse(content, false, held)) },
+      ],
     };
   }
   const read = async (selection: Selection): Promise<NumericArray> =>

@@ -1,9 +1,10 @@
 import { describe } from "../../problem/errors.js";
+import { markedRuns } from "../../problem/marks.js";
 import type { TripletMatrix } from "../../problem/matrix-types.js";
 import { type Item, ONLY_ENTRY, type SparseMatrix } from "../format.js";
 import { allocate, converted, type NumericArray } from "../ndarray.js";
 import { COPY_AGAIN, invalidFile, unsupported } from "../refusals.js";
-import { select } from "../selection.js";
+import { type AxisRange, select } from "../selection.js";
 import { checkSparse, entryReader } from "../sparse.js";
 
 // scipy.sparse.save_npz stores a matrix as the arrays `format`, `shape`, `data` and those of its layout.
@@ -32,6 +33,32 @@ function nonzeros(
   };
 }
 
+/** Reads only the held rows of a CSR matrix. Undefined if its arrays disagree, which a whole read will report. */
+async function heldRows(
+  shape: readonly [number, number],
+  held: Uint8Array,
+  entries: number,
+  numbers: (name: string, ...ranges: AxisRange[]) => Promise<NumericArray>,
+  place: string,
+): Promise<SparseMatrix | undefined> {
+  const whole = await numbers("indptr");
+  if (whole.length !== shape[0] + 1 || whole[0] !== 0 || whole[shape[0]] !== entries) return undefined;
+  const indptr = new Float64Array(whole.length);
+  for (let row = 0; row < shape[0]; row++) {
+    if (!(whole[row] <= whole[row + 1])) return undefined;
+    indptr[row + 1] = indptr[row] + held[row] * (whole[row + 1] - whole[row]);
+  }
+  const [indices, data] = [0, 1].map(() => allocate(Float64Array, indptr[shape[0]], place));
+  for (const [from, to] of markedRuns(held)) {
+    const range = { start: whole[from], stop: whole[to] };
+    const [columns, values] = [await numbers("indices", range), await numbers("data", range)];
+    if (columns.length !== values.length) return undefined;
+    indices.set(columns, indptr[from]);
+    data.set(values, indptr[from]);
+  }
+  return { format: "csr", shape, indptr, indices, data };
+}
+
 /** The one matrix of a SciPy archive; undefined if these arrays are not one. */
 export async function sparseItem(items: readonly Item[], place: string): Promise<Item | undefined> {
   const find = (name: string): Item | undefined => items.find((item) => item.name === name);
@@ -39,9 +66,9 @@ export async function sparseItem(items: readonly Item[], place: string): Promise
   if (formatItem?.kind !== "text" || !values || !find("shape")) return undefined;
   const format = await formatItem.read();
   if (!["csr", "csc", "coo", "bsr", "dia"].includes(format)) return undefined;
-  const numbers = (name: string): Promise<NumericArray> => {
+  const numbers = (name: string, ...ranges: AxisRange[]): Promise<NumericArray> => {
     const item = find(name);
-    if (item?.kind === "array") return item.read(select(item.shape, [], place));
+    if (item?.kind === "array") return item.read(select(item.shape, ranges, place));
     throw invalidFile(place, `the ${format} matrix lacks its array ${describe(name)}. ${COPY_AGAIN}`);
   };
   const lengths = await numbers("shape");
@@ -88,8 +115,10 @@ export async function sparseItem(items: readonly Item[], place: string): Promise
     const both = await numbers("coords");
     return { format, shape, row: both.subarray(0, data.length), col: both.subarray(data.length), data };
   };
-  const read = async (): Promise<SparseMatrix> => {
-    const matrix = await assemble(converted(await numbers("data"), Float64Array, place));
+  const read = async (held?: Uint8Array): Promise<SparseMatrix> => {
+    const part =
+      held && format === "csr" ? await heldRows(shape, held, values.shape[0], numbers, place) : undefined;
+    const matrix = part ?? (await assemble(converted(await numbers("data"), Float64Array, place)));
     checkSparse(matrix, place);
     return matrix;
   };

@@ -80,7 +80,8 @@ function ofData(value: unknown, crc: number): number {
     );
   }
   if ("format" in value && "shape" in value && value.format !== "rays") return ofMatrix(value as Matrix, crc);
-  const fields = Object.entries(value).filter(([, field]) => field !== undefined);
+  // A switch that a later release adds, and that is off, must not change the digest.
+  const fields = Object.entries(value).filter(([, field]) => field !== undefined && field !== false);
   const isPlain = Object.getPrototypeOf(value) === Object.prototype;
   if (!isPlain || fields.some(([, field]) => typeof field === "function")) return ofText("code", crc);
   fields.sort(([a], [b]) => (a < b ? -1 : 1));

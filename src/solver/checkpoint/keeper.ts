@@ -21,6 +21,8 @@ export interface KeeperOptions extends CheckpointOptions {
   /** How messages call `resume`. */
   name?: string;
   stack?: StackPlace;
+  /** Called once, when `resume` has been found to fit and before anything is saved. */
+  onAccepted?: () => void;
 }
 
 export function checkCheckpointOptions({
@@ -63,7 +65,10 @@ export class Keeper {
   /** Call it when the runs have been started. */
   begin(session: Session, tolerance = 0): void {
     this.tolerance = tolerance;
-    this.content ??= this.open(session);
+    if (!this.content) {
+      this.content = this.open(session);
+      this.options.onAccepted?.();
+    }
     const batch = this.content[roleOf(session)];
     if (batch) restore(session, batch, tolerance);
   }

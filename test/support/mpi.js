@@ -1,0 +1,38 @@
+// Starts Open MPI jobs on this machine only: no remote shell, and no transport but shared memory.
+
+import { spawn, spawnSync } from "node:child_process";
+
+export const hasMpi = /Open MPI|OpenRTE/.test(spawnSync("mpirun", ["--version"]).stdout ?? "");
+
+const LOCAL = {
+  OMPI_ALLOW_RUN_AS_ROOT: "1",
+  OMPI_ALLOW_RUN_AS_ROOT_CONFIRM: "1",
+  OMPI_MCA_plm: "isolated",
+  OMPI_MCA_pml: "ob1",
+  OMPI_MCA_btl: "self,vader",
+  OMPI_MCA_btl_vader_single_copy_mechanism: "none",
+  OMPI_MCA_oob_tcp_if_include: "lo",
+};
+
+/** Starts a program. Gives { child, ended }, where `ended` promises { code, signal, stdout, stderr }. */
+export function start(program, args, { env, ...options } = {}) {
+  const child = spawn(program, args.map(String), {
+    timeout: 100_000,
+    ...options,
+    env: { ...process.env, ...env },
+    stdio: ["ignore", "pipe", "pipe"],
+  });
+  const output = { stdout: "", stderr: "" };
+  for (const name of Object.keys(output)) child[name].on("data", (text) => (output[name] += text));
+  const ended = new Promise((resolve) =>
+    child.on("close", (code, signal) => resolve({ code, signal, ...output })),
+  );
+  return { child, ended };
+}
+
+/** Starts Node with these arguments on so many ranks. */
+export const startRanks = (ranks, args, { env, ...options } = {}) =>
+  start("mpirun", ["--oversubscribe", "--bind-to", "none", "-np", ranks, process.execPath, ...args], {
+    ...options,
+    env: { ...LOCAL, ...env },
+  });
