@@ -1,7 +1,7 @@
 // One string of an average, in time proportional to its entries rather than to the number of unknowns.
 // All vectors are in the layout of a source that is not in lanes.
 
-import { addOpen, openAndDot, openRow } from "../rows/open";
+import { addOpen, dotOpen, openRow } from "../rows/open";
 import { cellStart, cellWidth, Row } from "../rows/row";
 import { Pass, step } from "../rows/step";
 import { sweepSingle } from "../rows/sweep";
@@ -53,7 +53,8 @@ export function shortString(
   for (let isEmpty = true; isEmpty && next < to; next++) {
     const row = load<u32>(pass.list + (next << 2));
     isEmpty = load<f64>(pass.source.squaredNorms + (row << 3)) === 0;
-    const c = step(pass, 0, row, openAndDot(pass.source, row, raw), out);
+    openRow(pass.source, row, raw);
+    const c = step(pass, 0, row, dotOpen(pass.source, raw), out);
     if (isEmpty) continue;
     visit(COPY, pass, raw, 0, 0);
     addOpen(pass.source, pass.x, c);

@@ -6,7 +6,7 @@ import { addLanes, dotLanes } from "./lanes";
 import { aimRay } from "./ray";
 import { traceEntries } from "./ray-entries";
 import { traceLanes } from "./ray-lanes";
-import { traceTiles } from "./ray-tiles";
+import { addTiles, listTiles, traceTiles } from "./ray-tiles";
 import { cellStart, cellWidth, openStored, RAY_TILES, Row, Source, STORED } from "./row";
 
 /** `x` is any vector in the source's layout; it is only read. */
@@ -17,11 +17,13 @@ export function openRow(source: Source, row: u32, x: usize): void {
   }
   aimRay(source, row);
   if (BYTES === 8) traceEntries(source);
-  else if (source.kind === RAY_TILES) traceTiles(source, x);
-  else traceLanes(source);
+  else if (source.kind === RAY_TILES) {
+    traceTiles(source, x);
+    listTiles();
+  } else traceLanes(source);
 }
 
-/** Opens a row and returns ⟨a, x⟩, for a source that is not in lanes. */
+/** Returns ⟨a, x⟩ for a source that is not in lanes. The row is then open to all but `dotOpen` and `cellStart`. */
 export function openAndDot(source: Source, row: u32, x: usize): f64 {
   if (BYTES === 4 && source.kind === RAY_TILES) {
     aimRay(source, row);
@@ -36,14 +38,21 @@ export function dotOpen(source: Source, x: usize): f64 {
   return source.inLanes ? <f64>v128.extract_lane<real>(dotLanes(x), 0) : dotSingle(x);
 }
 
+/** x ← clamp(x + c·a) for the open row of a source that is not in lanes. */
+export function addAndBound(source: Source, x: usize, c: f64, min: v128, max: v128): void {
+  if (BYTES === 4 && source.kind === RAY_TILES) addTiles(x, c, min, max);
+  else addSingle(x, c, min, max);
+}
+
 /** x ← x + c·a for the open row, in every lane. */
 export function addOpen(source: Source, x: usize, c: f64): void {
   if (source.inLanes) addLanes(x, V.splat(c), V.splat(-Infinity), V.splat(Infinity));
-  else addSingle(x, c, V.splat(-Infinity), V.splat(Infinity));
+  else addAndBound(source, x, c, V.splat(-Infinity), V.splat(Infinity));
 }
 
 /** Keeps the unknowns of the open row within bounds of their own, which have the layout of x. */
 export function clipOpen(source: Source, x: usize, lower: usize, upper: usize): void {
+  if (BYTES === 4 && source.kind === RAY_TILES) listTiles();
   const stride: usize = source.inLanes ? 16 : BYTES;
   const width = cellWidth();
   for (let cell: usize = 0; cell * width * BYTES < Row.bytes; cell++) {

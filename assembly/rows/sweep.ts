@@ -1,21 +1,35 @@
 // Row after row: x ← clip(x + c·a), with c from step.ts.
 
 import { BYTES, V } from "../simd";
-import { addSingle } from "./cells";
 import { addLanes, dotLanes } from "./lanes";
-import { clipOpen, openAndDot, openRow } from "./open";
-import { addTiles } from "./ray-tiles";
+import { addAndBound, clipOpen, openAndDot, openRow } from "./open";
+import { aimRay } from "./ray";
+import { addTiles, traceTiles } from "./ray-tiles";
 import { RAY_TILES, Row } from "./row";
 import { Pass, step } from "./step";
 
+/** Each ray is aimed early, so that its divisions overlap the wait for the product of the ray before. */
+function sweepTiles(from: usize, to: usize, out: usize, pass: Pass): void {
+  const source = pass.source;
+  aimRay(source, load<u32>(pass.list + (from << 2)));
+  for (let at = from; at < to; at++) {
+    const product = traceTiles(source, pass.x);
+    if (at + 1 < to) aimRay(source, load<u32>(pass.list + (at << 2), 4));
+    const c = step(pass, 0, load<u32>(pass.list + (at << 2)), product, out);
+    if (c !== 0) addTiles(pass.target, c, V.splat(pass.min), V.splat(pass.max));
+  }
+}
+
 export function sweepSingle(from: usize, to: usize, out: usize, pass: Pass): void {
+  if (BYTES === 4 && pass.source.kind === RAY_TILES && !pass.boxLower && from < to) {
+    sweepTiles(from, to, out, pass);
+    return;
+  }
   for (let at = from; at < to; at++) {
     const row = load<u32>(pass.list + (at << 2));
     const c = step(pass, 0, row, openAndDot(pass.source, row, pass.x), out);
     if (c === 0) continue;
-    if (BYTES === 4 && pass.source.kind === RAY_TILES)
-      addTiles(pass.target, c, V.splat(pass.min), V.splat(pass.max));
-    else addSingle(pass.target, c, V.splat(pass.min), V.splat(pass.max));
+    addAndBound(pass.source, pass.target, c, V.splat(pass.min), V.splat(pass.max));
     if (pass.boxLower) clipOpen(pass.source, pass.target, pass.boxLower, pass.boxUpper);
   }
 }

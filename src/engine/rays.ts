@@ -37,7 +37,7 @@ export function prepareRays(engine: Engine, geometry: ScanGeometry, lanes: numbe
   }
   const table = engine.newF64(2 * angles.length);
   for (const [view, angle] of angles.entries()) table.set(cosAndSin(angle), 2 * view);
-  engine.reserveScratch((Math.ceil(size / 4) + 2) * (8 * engine.bytes + 48));
+  engine.reserveScratch((Math.ceil(size / 4) + 2) * (8 * engine.bytes + 56));
 
   const rows = new Rows(engine, {
     kind: inTiles ? SourceKind.rayTiles : SourceKind.rayEntries,
