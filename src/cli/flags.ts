@@ -5,6 +5,7 @@ import { parseNumber } from "../io/text/decimal.js";
 import type { Constraint } from "../method/problem.js";
 import type { Plan } from "../method/types.js";
 import { box } from "../problem/box.js";
+import { describe, FejerError } from "../problem/errors.js";
 import { flagOf, type OptionDefinition, optionTable } from "../solver/options.js";
 import { pick } from "../solver/resolve.js";
 import type { SolveOptions } from "../solver/types.js";
@@ -73,10 +74,16 @@ export async function loadBox(flags: SharedFlags): Promise<Constraint[]> {
   return min === -Infinity && max === Infinity ? [] : [box({ min, max })];
 }
 
+async function loadPlan(path: string): Promise<Plan> {
+  const plan = await loadJson(path);
+  if (typeof plan === "object" && plan !== null) return plan as Plan;
+  const wanted = '{"strings": [[…]], "weights": […]}';
+  throw new FejerError("invalid-file", `${path} must hold ${wanted}, but holds ${describe(plan)}`);
+}
+
 /** Every option but the problem itself. */
 export async function loadOptions(flags: SharedFlags): Promise<Omit<SolveOptions, "constraints">> {
-  const strings =
-    typeof flags.strings === "string" ? ((await loadJson(flags.strings)) as Plan) : flags.strings;
+  const strings = typeof flags.strings === "string" ? await loadPlan(flags.strings) : flags.strings;
   const options = { ...pick(flags, Object.keys(optionTable)), strings, x0: await loadValues(flags.x0) };
   return pick(options, Object.keys(options)) as Omit<SolveOptions, "constraints">;
 }
