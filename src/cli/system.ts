@@ -6,6 +6,7 @@ import { checkLength, expectOption, valueAt } from "../problem/checks.js";
 import { describe, FejerError } from "../problem/errors.js";
 import { linear } from "../problem/linear.js";
 import { linearProgram } from "../solver/linear-program.js";
+import { flagOf } from "../solver/options.js";
 import type { SolveOptions } from "../solver/types.js";
 import { loadMatrix, loadMatrixLater, loadModel } from "./files/input.js";
 import { loadBox, loadOptions, loadValues, type SharedFlags } from "./flags.js";
@@ -16,6 +17,7 @@ export interface SystemFlags extends SharedFlags {
   rhs?: string;
   lower?: string;
   upper?: string;
+  rowWeights?: string;
   shape?: string;
   voxels?: string;
 }
@@ -37,6 +39,7 @@ export function addSystemFlags(command: Command): Command {
     .option("--rhs <V>", "solve Ax = V")
     .option("--lower <V>", "solve Ax ≥ V")
     .option("--upper <V>", "solve Ax ≤ V")
+    .option("--row-weights <V>", "a factor from 0 to 1 on each row's step")
     .option("--shape <HxW>", "the unknowns are an image of this shape, or a volume DxHxW")
     .option("--voxels <FILE>", "the rows of A, from 0, that a dose objective is about (default: all)");
 }
@@ -79,12 +82,12 @@ async function narrowBounds(model: LinearProgram, { min, max }: SystemFlags): Pr
 
 async function loadProgram(model: LinearProgram, flags: SystemFlags): Promise<System> {
   const { objective = "linear", cost, min, max, x0 } = flags;
-  const unused = (["rhs", "lower", "upper"] as const).find((name) => flags[name] !== undefined);
+  const unused = (["rhs", "lower", "upper", "rowWeights"] as const).find((name) => flags[name] !== undefined);
   if (unused) {
     const remedy = "Leave it out, or name the matrix alone as FILE:matrix.";
     throw new FejerError(
       "invalid-option",
-      `--${unused} has no effect on an MPS model, which has its own limits. ${remedy}`,
+      `${flagOf(unused)} has no effect on an MPS model, which brings its own rows. ${remedy}`,
     );
   }
   if (flags.voxels !== undefined)
@@ -105,7 +108,7 @@ async function loadProgram(model: LinearProgram, flags: SystemFlags): Promise<Sy
 export async function loadSystem(path: string, flags: SystemFlags): Promise<System> {
   const model = await loadModel(path);
   if (model) return loadProgram(model, flags);
-  const { rhs, lower, upper, objective = "none", cost, voxels, min, max, x0 } = flags;
+  const { rhs, lower, upper, rowWeights, objective = "none", cost, voxels, min, max, x0 } = flags;
   if ((rhs === undefined) === (lower === undefined && upper === undefined)) {
     throw new FejerError("invalid-option", "give either --rhs, or --lower and/or --upper");
   }
@@ -116,6 +119,7 @@ export async function loadSystem(path: string, flags: SystemFlags): Promise<Syst
     equals: await loadValues(rhs),
     lower: await loadValues(lower),
     upper: await loadValues(upper),
+    weights: await loadValues(rowWeights),
   };
   return {
     options: {
@@ -124,6 +128,6 @@ export async function loadSystem(path: string, flags: SystemFlags): Promise<Syst
       objective: await loadObjective(objective, { unknowns, shape, cost, matrix, voxels }),
     },
     shape: shape ?? [unknowns],
-    described: { rhs, lower, upper, min, max, x0, objective, cost, voxels, shape: flags.shape },
+    described: { rhs, lower, upper, rowWeights, min, max, x0, objective, cost, voxels, shape: flags.shape },
   };
 }

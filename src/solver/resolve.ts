@@ -8,6 +8,7 @@ import type { MethodDefinition, MethodOptions } from "../method/types.js";
 import { checkKeys, expectOption } from "../problem/checks.js";
 import { FejerError } from "../problem/errors.js";
 import { CHECKPOINT_KEYS, checkCheckpointOptions } from "./checkpoint/keeper.js";
+import { patientIterations, slowSteps } from "./default-steps.js";
 import { type OptionDefinition, optionsIn, optionTable } from "./options.js";
 import type { Settings, SolveOptions, StepOptions } from "./types.js";
 
@@ -44,10 +45,6 @@ export const ALL_KEYS = [
 /** Below this many entries in all, starting a worker takes longer than it saves. */
 const THREADED_ENTRIES = 1e6;
 const DEFAULT_ITERATIONS = 1000;
-
-/** As many iterations as take some seconds, each with a fixed cost of its own. */
-const patientIterations = ({ entries, unknowns }: Problem): number =>
-  Math.max(5 * DEFAULT_ITERATIONS, Number((3e9 / (entries + 4 * unknowns + 5000)).toPrecision(1)));
 
 /** The options among `keys` that are set. */
 export const pick = <T extends object>(options: T, keys: readonly string[]): Partial<T> =>
@@ -102,12 +99,6 @@ function refuseUnused(options: object, keys: readonly string[], reason: string):
   const [unused] = Object.keys(pick(options, keys));
   if (unused) throw new FejerError("invalid-option", `${unused} has no effect ${reason}`);
 }
-
-/** One step an iteration, shrinking by a factor of 10¹² over half of the iterations. */
-const slowSteps = (iterations: number): StepOptions => ({
-  steps: 1,
-  stepRatio: 1 - Number(Math.min(0.5, 55 / iterations).toPrecision(2)),
-});
 
 function resolveSteps(options: SolveOptions, own?: StepOptions): StepOptions {
   const { objective, schedule } = options;
@@ -174,10 +165,7 @@ export function resolve(given: SolveOptions, problems: number, owner: string): R
   const settings = {
     method: name,
     clip,
-    ...resolveSteps(
-      options,
-      name === "equilibrated" ? slowSteps(options.iterations ?? iterations) : undefined,
-    ),
+    ...resolveSteps(options, name === "equilibrated" ? slowSteps(problem, options) : undefined),
     iterations: options.iterations ?? (timeLimit === undefined ? iterations : undefined),
     tolerance: options.tolerance ?? (precision === "f32" ? 1e-5 : 1e-6),
     toleranceOn: options.toleranceOn,

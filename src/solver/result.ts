@@ -1,4 +1,5 @@
 import { FejerError } from "../problem/errors.js";
+import { hasRunAway } from "./default-steps.js";
 import { pick } from "./resolve.js";
 import { describeRows, largestRelativeViolation, mostViolatedRows } from "./row-report.js";
 import type { Run } from "./run.js";
@@ -35,7 +36,8 @@ function rowsOf(
   return { maxRelativeViolation, mostViolated: mostViolatedRows(run, session, tolerance) };
 }
 
-function warningsOf({ scales, status }: Run, mostViolated?: ViolatedRow[]): string[] {
+function warningsOf(run: Run, session: Session, mostViolated?: ViolatedRow[]): string[] {
+  const { scales, status } = run;
   const { count, first } = scales.impossibleRows;
   const warnings: string[] = [];
   if (count > 0) {
@@ -51,6 +53,8 @@ function warningsOf({ scales, status }: Run, mostViolated?: ViolatedRow[]): stri
         : "the point is not feasible: the system needs a longer run, or is infeasible";
     warnings.push(verdict + describeRows(mostViolated));
   }
+  if (status === "converged" && hasRunAway(session.problem, session.settings, run))
+    warnings.push("the objective looks unbounded: no constraint stopped the point from following it");
   return warnings;
 }
 
@@ -98,6 +102,6 @@ export function resultOf(run: Run, session: Session, stopping: RunOptions = sess
       ...run.history.filter((entry) => entry.iteration < iteration),
       ...(iteration > 0 ? [last] : []),
     ],
-    warnings: warningsOf(run, rows.mostViolated),
+    warnings: warningsOf(run, session, rows.mostViolated),
   };
 }

@@ -8,15 +8,16 @@ export interface Scales {
   atZero: number;
   /** The norm of all finite limits, the box's included. */
   limits: number;
-  /** A typical distance from 0 to a face of the rows and the box. */
-  distance: number;
   /** Rows with no entries whose limits exclude 0. */
   impossibleRows: { count: number; first: number };
 }
 
-export function measureScales(constraints: Constraints, problem: number): Scales {
-  let [atZero, limits, logs, faces] = [0, 0, 0, 0];
-  const impossibleRows = { count: 0, first: -1 };
+/** The norm of all finite limits, and a typical distance from 0 to a face of the rows and the box. */
+export function measureFaces(
+  constraints: Constraints,
+  problem: number,
+): { limits: number; distance: number } {
+  let [limits, logs, faces] = [0, 0, 0];
   const addFace = (limit: number, squaredNorm: number): void => {
     if (limit === 0 || !Number.isFinite(limit)) return;
     limits += limit * limit;
@@ -24,6 +25,20 @@ export function measureScales(constraints: Constraints, problem: number): Scales
     logs += Math.log((limit * limit) / squaredNorm) / 2;
     faces++;
   };
+  for (const { slabs } of constraints.rows) {
+    for (const side of Object.values(slabs.limits[problem])) {
+      for (const [row, limit] of side.array.entries()) addFace(limit, slabs.rows.squaredNorms[row]);
+    }
+  }
+  const { box, unknowns } = constraints.problem;
+  for (const side of box ? [box.min, box.max] : [])
+    for (let j = 0; j < unknowns; j++) addFace(valueAt(side, j), 1);
+  return { limits: Math.sqrt(limits), distance: faces > 0 ? Math.exp(logs / faces) : 0 };
+}
+
+export function measureScales(constraints: Constraints, problem: number): Scales {
+  let atZero = 0;
+  const impossibleRows = { count: 0, first: -1 };
   for (const { slabs, first } of constraints.rows) {
     const { squaredNorms, geometry } = slabs.rows;
     const [lower, upper] = [slabs.limits[problem].lower.array, slabs.limits[problem].upper.array];
@@ -35,20 +50,6 @@ export function measureScales(constraints: Constraints, problem: number): Scales
       if (impossibleRows.count++ === 0) impossibleRows.first = first + row;
     }
   }
-  if (atZero > 0) return { atZero: Math.sqrt(atZero), limits: 0, distance: 0, impossibleRows };
-
-  for (const { slabs } of constraints.rows) {
-    for (const side of Object.values(slabs.limits[problem])) {
-      for (const [row, limit] of side.array.entries()) addFace(limit, slabs.rows.squaredNorms[row]);
-    }
-  }
-  const { box, unknowns } = constraints.problem;
-  for (const side of box ? [box.min, box.max] : [])
-    for (let j = 0; j < unknowns; j++) addFace(valueAt(side, j), 1);
-  return {
-    atZero: 0,
-    limits: Math.sqrt(limits),
-    distance: faces > 0 ? Math.exp(logs / faces) : 0,
-    impossibleRows,
-  };
+  const limits = atZero > 0 ? 0 : measureFaces(constraints, problem).limits;
+  return { atZero: Math.sqrt(atZero), limits, impossibleRows };
 }

@@ -11,15 +11,13 @@ import { FejerError } from "../problem/errors.js";
 import { checkLimits } from "../problem/linear.js";
 import { shapeOf } from "../problem/matrix.js";
 import type { CheckedStart, RowSums } from "./checkpoint/fingerprint.js";
+import { firstStep } from "./default-steps.js";
 import { pick, type Resolved, resolve } from "./resolve.js";
 import { Run } from "./run.js";
 import { measureScales } from "./scales.js";
 import { stepLengths } from "./schedule.js";
 import { perturb, type Superiorization } from "./superiorize.js";
 import type { Settings, SolveOptions, Start } from "./types.js";
-
-/** The default first step, as a share of the norm of the first unperturbed iterate. */
-const STEP_SHARE = 0.02;
 
 /** A packed problem with its method, and the runs on it: one, or a batch that goes in step. */
 export class Session {
@@ -172,7 +170,7 @@ export class Session {
       return this.probes[problem];
     });
     if (probes.length > 0) this.stepper.step(probes, 0);
-    for (const [i, run] of tried.entries()) run.point.numbers.stepScale = this.defaultStep(run, probes[i]);
+    for (const [i, run] of tried.entries()) run.point.numbers.stepScale = this.defaultStep(probes[i]);
   }
 
   dispose(): void {
@@ -180,8 +178,8 @@ export class Session {
     this.space.dispose();
   }
 
-  private defaultStep({ scales }: Run, first: Point): number {
-    return STEP_SHARE * (first.x.norm() || scales.distance || 1);
+  private defaultStep(first: Point): number {
+    return firstStep(this.constraints, first, this.settings.method);
   }
 
   private finishIteration(run: Run, k: number): void {
@@ -197,7 +195,7 @@ export class Session {
       );
     }
     if (this.isPerturbed && !this.settings.schedule && numbers.stepScale === undefined) {
-      numbers.stepScale = this.defaultStep(run, point);
+      numbers.stepScale = this.defaultStep(point);
       // The steps went nowhere, but they count: draw them again, now that their lengths are known.
       const { lengths } = this.superiorization as Superiorization;
       const drawn = numbers.exponent ?? 0;

@@ -12,10 +12,12 @@ export type StopRule = (run: Run, session: Session, tolerance: number) => Status
 const TINY = 10_000;
 const FIRST_WINDOW = 50;
 
+const sizeOf = ({ point }: Run): number => Math.max(point.x.norm(), point.numbers.stepScale ?? 0);
+
 /** Whether superiorization has nothing left to do that is larger than `size`. */
 export function hasSettled(run: Run, session: Session, tolerance: number): boolean {
   if (!session.isPerturbed) return true;
-  const size = tolerance * Math.max(run.point.x.norm(), run.point.numbers.stepScale ?? 0);
+  const size = tolerance * sizeOf(run);
   return run.moved <= size && (run.moved < 0.1 * run.taken || session.remainingBudget(run) <= size);
 }
 
@@ -55,7 +57,8 @@ const stalled: StopRule = (run, session) => {
   const { numbers, x } = point;
   const stillness = Math.max(2 * x.engine.epsilon, 1e-9 * Math.min(1, residual / run.residualScale));
   const isStill = !session.stepper.skipsRows && moved <= stillness * x.norm();
-  if (isStill && hasSettled(run, session, stillness)) return "stalled";
+  // Long steps can hold a point still, and outside the constraints, until they have shrunk.
+  if (isStill && session.remainingBudget(run) <= stillness * sizeOf(run)) return "stalled";
 
   numbers.path = (numbers.path ?? 0) + moved;
   numbers.low = Math.min(numbers.low ?? Infinity, residual);
