@@ -1,5 +1,4 @@
 export type { DataFile } from "./data-file.js";
-export type { Entry } from "./format.js";
 export { writeMatrixMarket } from "./formats/matrix-market-write.js";
 export type { LinearProgram } from "./formats/mps-model.js";
 export { writeNpy } from "./formats/npy.js";
@@ -8,5 +7,4 @@ export { writeCsv } from "./formats/table-write.js";
 export { writeTiff } from "./formats/tiff-write.js";
 export type { NdArray } from "./ndarray.js";
 export { openFile, readArray, readMatrix, readMps, readVector } from "./open.js";
-export type { AxisRange } from "./selection.js";
 export type { ByteSource } from "./source.js";
