@@ -8,7 +8,7 @@ const [source, outdir] = ["src/playground", "dist/playground"];
 
 export async function buildPlayground() {
   const { metafile } = await build({
-    entryPoints: ["main.ts", "style.css"].map((file) => `${source}/${file}`),
+    entryPoints: ["main.ts", "worker.ts", "style.css"].map((file) => `${source}/${file}`),
     outdir,
     chunkNames: "chunks/[name]-[hash]",
     bundle: true,

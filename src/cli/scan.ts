@@ -3,9 +3,8 @@
 import { existsSync } from "node:fs";
 import { type Command, InvalidArgumentError } from "commander";
 import { openScan, type Scan } from "../ct/scan/open.js";
-import { PLAIN_SCAN_KEYS, type ScanOptions } from "../ct/scan/options.js";
+import { PLAIN_SCAN_KEYS, parseRange, type ScanOptions } from "../ct/scan/options.js";
 import type { DataFile } from "../io/data-file.js";
-import type { AxisRange } from "../io/selection.js";
 import { parseNumber } from "../io/text/decimal.js";
 import { expectOption } from "../problem/checks.js";
 import { FejerError } from "../problem/errors.js";
@@ -70,15 +69,6 @@ export function addScanFlags(command: Command): Command {
     )
     .option("--bin <N>", "average N detector columns, and N slices", parseNumberFlag)
     .option("--no-checks", "take data that look like a usual mistake as they are");
-}
-
-/** A:B:STEP as in Python. A single number is one index. */
-function parseRange(text: string | undefined, flag: string): AxisRange | undefined {
-  if (text === undefined) return undefined;
-  const parts = /^(-?\d+)?(?::(-?\d+)?(?::([1-9]\d*)?)?)?$/.exec(text);
-  expectOption(parts !== null && text !== "", flag, "like 0:100 or 0::6", text);
-  const [start, stop, step] = parts.slice(1).map((part) => (part === undefined ? undefined : Number(part)));
-  return text.includes(":") ? { start, stop, step } : { start, stop: Number(start) + 1 || undefined };
 }
 
 export async function loadAngles({ angles, endpoint }: AngleFlags): Promise<ScanOptions["angles"]> {

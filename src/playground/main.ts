@@ -3,7 +3,9 @@
 import { find, h } from "./ui/dom.js";
 
 const views: Record<string, () => Promise<{ create(): HTMLElement }>> = {
+  "#reconstruct": () => import("./reconstruct/view.js"),
   "#condition": () => import("./condition/view.js"),
+  "#benchmark": () => import("./benchmark/view.js"),
 };
 const holders = new Map<string, HTMLElement>();
 
@@ -19,7 +21,7 @@ function open(name: string): HTMLElement {
 }
 
 function route(): void {
-  const name = Object.hasOwn(views, location.hash) ? location.hash : "#condition";
+  const name = Object.hasOwn(views, location.hash) ? location.hash : "#reconstruct";
   const holder = holders.get(name) ?? open(name);
   holders.set(name, holder);
   find("main").replaceChildren(holder);

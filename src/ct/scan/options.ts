@@ -71,3 +71,12 @@ export function spanOf(range: AxisRange | undefined, length: number, flag: strin
     `${flag} picks none of the scan's ${length} ${of}, which count from 0`,
   );
 }
+
+/** A:B:STEP as in Python. A single number is one index. */
+export function parseRange(text: string | undefined, flag: string): AxisRange | undefined {
+  if (text === undefined) return undefined;
+  const parts = /^(-?\d+)?(?::(-?\d+)?(?::([1-9]\d*)?)?)?$/.exec(text);
+  expectOption(parts !== null && text !== "", flag, "like 0:100 or 0::6", text);
+  const [start, stop, step] = parts.slice(1).map((part) => (part === undefined ? undefined : Number(part)));
+  return text.includes(":") ? { start, stop, step } : { start, stop: Number(start) + 1 || undefined };
+}

@@ -89,6 +89,18 @@ export function textField(label: string, placeholder: string, help: string): Fie
   };
 }
 
+/** True, or else empty. */
+export function checkField(label: string, help: string): Field<true | undefined> {
+  const input = h("input", { type: "checkbox" });
+  return {
+    element: labelled(label, input, help),
+    get: () => input.checked || undefined,
+    set(value) {
+      input.checked = value === true;
+    },
+  };
+}
+
 export interface ChoiceField<Value> extends Field<Value> {
   /** Adds one last choice that has no value, or renames it, and selects it. */
   chooseExtra(text: string): void;

@@ -1,0 +1,61 @@
+import { runJob } from "../jobs.js";
+import { card, figure, h, layOut } from "../ui/dom.js";
+import { choiceField, group } from "../ui/fields.js";
+import { createRunBar } from "../ui/run-bar.js";
+import { ENTRANTS, type Entrant } from "./entrants.js";
+import type { Timing } from "./job.js";
+
+const PROBLEMS = [
+  [{ size: 256, views: 90 }, "256 × 256, 90 views"],
+  [{ size: 128, views: 60 }, "128 × 128, 60 views"],
+  [{ size: 512, views: 180 }, "512 × 512, 180 views (needs 2 GB)"],
+] as const;
+const NAMES = Object.keys(ENTRANTS) as Entrant[];
+
+function lanes(timings: Timing[]): HTMLElement[] {
+  const fastest = Math.min(...timings.map(({ ms }) => ms ?? Infinity));
+  return NAMES.map((name, place) => {
+    const [title, detail] = ENTRANTS[name];
+    const { ms, note } = timings.find(({ entrant }) => entrant === name) ?? {};
+    const bar = h("div", { className: "bar" });
+    if (ms) bar.style.setProperty("--length", `${(100 * fastest) / ms}%`);
+    return h(
+      "li",
+      { className: place === 0 ? "baseline" : "superiorized" },
+      h("strong", {}, title),
+      h("output", {}, ms ? `${(Number(timings[0].ms) / ms).toFixed(1)}×` : "–"),
+      h("span", { className: "hint" }, note ? `${detail} (${ms ? "" : "not timed: "}${note})` : detail),
+      h("span", { className: "hint time" }, ms ? `${figure(ms)} ms a sweep` : ""),
+      bar,
+    );
+  });
+}
+
+export function create(): HTMLElement {
+  const problem = choiceField<{ size: number; views: number }>("Image and views", PROBLEMS);
+  problem.element.classList.add("wide");
+  const race = h("ol", { className: "race" }, ...lanes([]));
+  const bar = createRunBar("Measure", async (signal) => {
+    const timings: Timing[] = [];
+    const { size, views } = problem.get();
+    const show = (): void => {
+      race.replaceChildren(...lanes(timings));
+      const next = NAMES[timings.length];
+      if (next) bar.report(`Timing: ${ENTRANTS[next][0]}…`, (timings.length + 0.5) / NAMES.length);
+    };
+    show();
+    await runJob("benchmark", { size, views }, signal, (timing) => {
+      timings.push(timing);
+      show();
+    });
+    return `Measured in this browser, on a ${size} × ${size} image with ${views} views.`;
+  });
+  bar.report("Takes a few seconds. Other busy tabs and programs distort the figures.");
+
+  const method =
+    "A sweep projects once on every ray of a head phantom's noisy parallel-beam scan, by Kaczmarz's method. Each figure is the median of at least five sweeps, after a warm-up, without the time to set up. The matrix-free sweeps take the views in a spread order.";
+  return layOut(
+    [group("Problem", problem, h("p", { className: "hint" }, method))],
+    [...bar.elements, card("Speed against plain JavaScript: longer is faster", race)],
+  );
+}
