@@ -41,7 +41,8 @@ class PackedSolver implements Solver {
 
   constructor(
     private readonly session: Session,
-    private readonly hooks: RunOptions,
+    /** What the user gave `createSolver`, with no defaults. */
+    private readonly given: Pick<RunOptions, "signal" | "onIteration" | "iterations">,
     resume: Uint8Array | undefined,
   ) {
     session.start([{}]);
@@ -59,7 +60,7 @@ class PackedSolver implements Solver {
     this.checkIdle();
     expectOption(isCount(iterations), "the number of iterations", "a whole number from 1 up", iterations);
     const [run] = session.runs;
-    for (let i = 0; i < iterations; i++) advance(session, [run], { onIteration: this.hooks.onIteration });
+    for (let i = 0; i < iterations; i++) advance(session, [run], { onIteration: this.given.onIteration });
     return progressOf(run, run.isDueInHistory ? run.history[run.history.length - 1] : entryOf(run, session));
   }
 
@@ -69,7 +70,9 @@ class PackedSolver implements Solver {
     checkKeys(options, RUN_KEYS, "run");
     checkOptionValues(options);
     const [run] = session.runs;
-    const course = { ...courseOf(session, this.hooks), ...pick(options, RUN_KEYS) };
+    const course = { ...courseOf(session, this.given), ...pick(options, RUN_KEYS) };
+    // As in `solve`, a time limit takes the place of the default number of iterations.
+    if (options.timeLimit !== undefined) course.iterations = options.iterations ?? this.given.iterations;
     const { iterations } = course;
     session.startedAt = performance.now();
     session.earlierSeconds = 0;
@@ -84,10 +87,8 @@ class PackedSolver implements Solver {
       this.isRunning = false;
     }
     const result = resultOf(run, session, course);
-    return {
-      ...result,
-      settings: { ...result.settings, ...pick(course, optionsIn("stopping")) },
-    };
+    const { iterations: _, ...settings } = result.settings;
+    return { ...result, settings: { ...settings, ...pick(course, optionsIn("stopping")) } };
   }
 
   reset(start: Start = {}): void {
@@ -123,13 +124,13 @@ class PackedSolver implements Solver {
 export async function createSolver(options: SolveOptions): Promise<Solver> {
   const session = await Session.open(options, "createSolver");
   try {
-    const { signal, onIteration, onCheckpoint, resume } = options;
+    const { signal, onIteration, iterations, onCheckpoint, resume } = options;
     if (onCheckpoint)
       throw new FejerError(
         "invalid-option",
         "onCheckpoint has no effect on a solver. Call its checkpoint().",
       );
-    return new PackedSolver(session, { signal, onIteration }, resume);
+    return new PackedSolver(session, { signal, onIteration, iterations }, resume);
   } catch (error) {
     session.dispose();
     throw error;

@@ -4,7 +4,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
 import { readArray, readVector, writeNpy } from "../../src/io/index.js";
-import { CLI, matrixMarket, workFolder } from "../support/cli.js";
+import { CLI, matrixMarket, runNode, workFolder } from "../support/cli.js";
 import { expectClose } from "../support/expect.js";
 import * as naive from "../support/naive.js";
 import { smallSystem } from "../support/problems.js";
@@ -51,6 +51,15 @@ describe("fejer solve", () => {
     expect({ code, stderr }).toEqual({ code: 0, stderr: "" });
     expect(stdout).toMatch(/status +converged/);
     expectClose(/x = (.*)/.exec(stdout)[1].split(",").map(Number), solution, 1e-3);
+  });
+
+  it("shows a progress line on a terminal, and keeps it out of the JSON", async () => {
+    const terminal = ["--import", "data:text/javascript,process.stderr.isTTY = true"];
+    const args = "solve A.mtx --rhs b.npy --tolerance 0 --time-limit 0.7 --json".split(" ");
+    const { stdout, stderr } = await runNode([...terminal, CLI, ...args], { cwd });
+    expect(JSON.parse(stdout).status).toBe("time-limit");
+    expect(stderr).toMatch(/\r.*iteration \d+.*residual/);
+    expect(stderr).not.toMatch("\n");
   });
 
   it("takes numbers, negative and infinite ones too, and a file of strings", async () => {

@@ -30,6 +30,12 @@ describe("createSolver", () => {
     expectClose((await solver.run({ tolerance: 1e-12 })).x, solution, 1e-10);
   });
 
+  it("runs for as long as a time limit says, unless it was given a number of iterations", async () => {
+    const timed = { tolerance: 0, timeLimit: 0.5 };
+    expect((await (await open()).run(timed)).status).toBe("time-limit");
+    expect((await (await open({ iterations: 3 })).run({ ...timed, timeLimit: 60 })).iterations).toBe(3);
+  });
+
   it("starts afresh with new limits and a new start, and keeps the limits", async () => {
     const solver = await open({ ...steered, iterations: 5 });
     await solver.run();

@@ -2,13 +2,13 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { beforeAll, describe, expect, it, onTestFinished } from "vitest";
-import { backProject, project } from "../../src/ct/index.js";
+import { backProject, fanBeam, parallelBeam, project } from "../../src/ct/index.js";
 import { box, configure, l1Norm, linear, solve, solveBatch } from "../../src/index.js";
 import { ROOT, runNode, workFolder } from "../support/cli.js";
 import { expectClose, expectRefusal, PRECISIONS, ROUNDING } from "../support/expect.js";
 import { range } from "../support/naive.js";
 import { exactly, headScan, smallSystem } from "../support/problems.js";
-import { seeded } from "../support/random.js";
+import { forSeeds, seeded } from "../support/random.js";
 
 const { path } = workFolder();
 const built = (name) => JSON.stringify(pathToFileURL(join(ROOT, "dist", name)).href);
@@ -46,6 +46,22 @@ describe.each(PRECISIONS)("threads in %s", (precision) => {
       expectClose(residual, one.residual, ROUNDING[precision]);
     }
   });
+
+  it("never meet on a pixel, whatever the geometry", () =>
+    forSeeds(6, async (random) => {
+      const [size, detectors] = [random.integer(150, 170), random.integer(400, 600)];
+      const shape = { angles: random.vector(14, -360, 360), detectors, size, pixel: 1 };
+      const detector = { detectorPixel: random.real(0.2, 1.2), center: detectors * random.real(0.3, 0.7) };
+      const source = { sourceOrigin: size * random.real(0.8, 2), sourceDetector: 2.5 * size };
+      const scan = random.chance()
+        ? parallelBeam({ ...shape, ...detector })
+        : fanBeam({ ...shape, ...detector, ...source });
+      const constraints = [linear(scan, { equals: random.vector(14 * detectors, 0, 99) }), box({ min: 0 })];
+      const run = (threads) => solve({ constraints, precision, threads, ...exactly(4) });
+      const [alone, shared] = [await run(1), await run(3)];
+      expect(shared.engine.threads).toBe(3);
+      expectClose(shared.x, alone.x, ROUNDING[precision]);
+    }));
 
   it("share a batch", async () => {
     const starts = range(9, 1).map((scale) => ({ equals: head.sinogram.map((value) => scale * value) }));
