@@ -34,7 +34,9 @@ function differentiateRow(x: usize, below: usize, s: usize, bytes: usize, out: u
   let value = V.zero();
   let squares = V.zero();
   let previous = V.zero();
-  for (let at: usize = 0; at < bytes; at += 16) {
+  let slope = V.zero();
+  let at: usize = 0;
+  do {
     const isLast = at + 16 >= bytes;
     const here = v128.load(x + at);
     let right = V.sub(v128.load(x + at + BYTES), here);
@@ -48,19 +50,18 @@ function differentiateRow(x: usize, below: usize, s: usize, bytes: usize, out: u
     const inverse = v128.and(V.div(one, length), v128.gt<real>(squared, flat));
     const p = V.mul(right, inverse);
     const q = V.mul(down, inverse);
-    const slope = V.sub(V.add(Line.shifted(previous, p), v128.load(above + at)), V.add(p, q));
+    slope = V.sub(V.add(Line.shifted(previous, p), v128.load(above + at)), V.add(p, q));
     v128.store(above + at, q);
     previous = p;
     value = V.add(value, length);
     squares = V.addProduct(squares, slope, slope);
-    if (s === 0) continue;
-    if (at + 16 <= bytes) v128.store(s + at, slope);
-    else {
-      v128.store(above - 16, slope);
-      memory.copy(s + at, above - 16, bytes - at);
-    }
-  }
+    if (!isLast && s !== 0) v128.store(s + at, slope);
+    at += 16;
+  } while (at < bytes);
   if (s === 0) return;
+  // A call inside the loop would push its vectors out of the registers.
+  v128.store(above - 16, slope);
+  memory.copy(s + at - 16, above - 16, bytes + 16 - at);
   store<f64>(out, load<f64>(out) + V.total(value));
   store<f64>(out, load<f64>(out, 8) + V.total(squares), 8);
 }
