@@ -1,7 +1,7 @@
 // A cumulative dose-volume histogram, as SVG.
 
 const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [720, 440, 60, 20, 44, 48];
-const [HIGHEST_DOSE, POINTS] = [70, 700];
+const [HIGHEST_DOSE, POINTS] = [70, 350];
 const COLOURS = { target: "#d55e00", cord: "#0072b2", healthy: "#009e73" };
 const DASHED = 'stroke-dasharray="5 4"';
 

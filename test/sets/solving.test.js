@@ -1,9 +1,10 @@
 // Sets and objectives inside whole runs.
 
 import { describe, expect, it } from "vitest";
+import { evenAngles, parallelBeam, project } from "../../dist/ct.js";
 import * as fejer from "../../dist/index.js";
 import { assemble } from "../../src/method/problem.ts";
-import { expectClose, expectRefusal } from "../support/expect.js";
+import { expectClose, expectRefusal, PRECISIONS, ROUNDING } from "../support/expect.js";
 import { addScaled, adjoint, distance, dot, forward, norm, range } from "../support/naive.js";
 import { seeded } from "../support/random.js";
 import { objectives, places, sets } from "./twins.js";
@@ -42,6 +43,32 @@ describe("split feasibility", () => {
     expect(residual).toBeGreaterThan(0.9);
   });
 });
+
+it.each(PRECISIONS)(
+  "a scan and its stored matrix give the same run on a part of Ax, in %s",
+  async (precision) => {
+    const scan = parallelBeam({ angles: evenAngles(5), detectors: 9, size: 7 });
+    const columns = [];
+    for (const j of range(49))
+      columns.push(
+        await project(
+          scan,
+          range(49).map((i) => Number(i === j)),
+        ),
+      );
+    const stored = range(45).map((row) => columns.map((column) => column[row]));
+    const indices = seeded(6).shuffled(range(45)).slice(0, 20);
+    const runOn = (matrix) =>
+      solve({
+        constraints: [appliedTo(ball({ center: 3, radius: 1 }), { matrix, indices })],
+        objective: appliedTo(fejer.squaredOverdose({ dose: 1 }), { matrix, indices: indices.slice(12) }),
+        iterations: 4,
+        steps: 2,
+        precision,
+      });
+    expectClose((await runOn(scan)).x, (await runOn(stored)).x, 10 * ROUNDING[precision]);
+  },
+);
 
 it("never converges on an empty level set", async () => {
   const { status } = await solve({ constraints: [levelSet(l1Norm(), { level: -1 })], x0: [0, 0] });
