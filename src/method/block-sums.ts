@@ -90,10 +90,10 @@ export class BlockSums {
     const weight = block.factor * block.setWeight;
     for (const set of block.sets) {
       for (const [i, { x }] of points.entries()) {
-        set.project(this.spare.copy(x));
+        const met = set.project(this.spare.copy(x));
         const squared = this.spare.add(-1, x).dot(this.spare);
         pulls[i].g.add(weight, this.spare);
-        pulls[i].met += squared;
+        pulls[i].met += met ?? squared;
         pulls[i].weighted += weight * squared;
       }
     }

@@ -27,6 +27,11 @@ describe("split feasibility", () => {
     expect(Math.max(...x.map(Math.abs))).toBeLessThanOrEqual(1);
   });
 
+  it.each(["kaczmarz", "cimmino"])("%s reports the violation that it met on Ax", async (method) => {
+    const { history } = await solve({ constraints: [inQ(false)], method, iterations: 9, tolerance: 0 });
+    expectClose(history[0].residual, norm(center) - 0.1);
+  });
+
   it("takes the adaptive step ‖r‖²/‖Aᵀr‖², which needs fewer iterations", async () => {
     const r = center.map((value) => value * (1 - 0.1 / norm(center)));
     const direction = adjoint(matrix, r);
