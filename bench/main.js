@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { chart } from "./chart.js";
 
-const SUITES = ["sweep", "matrices", "convergence", "sizes", "start"];
+const SUITES = ["sweep", "matrices", "simultaneous", "convergence", "sizes", "start"];
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,

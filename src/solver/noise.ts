@@ -10,26 +10,32 @@ const SAFETY = 1.02;
 const WHITE = 4.55;
 /** Iterations without a whiter residual after which the run stops. */
 const PATIENCE = 2;
+/** A residual of this colour whose Σ ρ² still falls by this factor is signal, even if it has become smoother. */
+const SMOOTH = 0.25;
+const FALLING = 0.9;
 
 /**
  * Σ r_h² / h², where r_h is the residual's autocorrelation at lag h. By Parseval's identity this is, but for a
  * factor and the longer lags, the squared distance of the normalized cumulative periodogram from that of white
  * noise. It needs no Fourier transform.
  */
-function colourOf({ point }: Run, { constraints }: Session): number {
+function colourOf({ point }: Run, { constraints }: Session): { colour: number; squares: number } {
   const sums = new Float64Array(LONGEST_LAG + 1);
   for (const { slabs } of constraints.rows) {
     const { rho } = rowViolations(slabs, point);
     for (let lag = 0; lag <= LONGEST_LAG; lag++) sums[lag] += lagProduct(rho, lag);
   }
-  if (sums[0] === 0) return 0;
-  return sums.reduce((total, sum, lag) => (lag > 0 ? total + (sum / sums[0] / lag) ** 2 : 0), 0);
+  const [squares] = sums;
+  const colour = sums.reduce((total, sum, lag) => (lag > 0 ? total + (sum / squares / lag) ** 2 : 0), 0);
+  return { colour: squares > 0 ? colour : 0, squares };
 }
 
 function isWhitest(run: Run, session: Session): boolean {
   const { numbers } = run.point;
-  const colour = colourOf(run, session);
-  if (colour < (numbers.leastColour ?? Infinity)) {
+  const { colour, squares } = colourOf(run, session);
+  const isSignal = colour > SMOOTH && squares < FALLING * (numbers.lastSquares ?? 0);
+  numbers.lastSquares = squares;
+  if (isSignal || colour < (numbers.leastColour ?? Infinity)) {
     numbers.leastColour = colour;
     numbers.whitestAt = run.iterations;
   }
