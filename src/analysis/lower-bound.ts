@@ -19,9 +19,9 @@ export interface Effort {
 
 /** Passes between two certificates, each of which costs about half a pass. */
 const STRETCH = 16;
-/** The top is reached when a pass moves the point by less than this share of its distance from the anchor. */
+/** The top is reached when a pass changes each block by less than this share of its size. */
 const STILL = 1e-8;
-/** A bound this many times the first one says that the target is empty, and more work adds only digits. */
+/** A bound this many times the first move says that the target is empty, and more work adds only digits. */
 const HOPELESS = 1e9;
 
 /** Rounds on the cuts and the box for each pass over the rows, so that they take about as long. */
@@ -55,14 +55,14 @@ export async function lowerBound(
     const length = w.norm();
     const value = offset - (length * length) / 2;
     if (!Number.isFinite(value)) break;
-    const isStill =
-      w.distance(earlier[0]) <= STILL * length && Math.abs(offset - length ** 2) <= 1e-6 * offset;
+    // The point alone can stand still for many passes, while one block hands its move over to another.
+    const isStill = state.every((vector, i) => vector.distance(earlier[i]) <= STILL * vector.norm());
     // Momentum can carry the point past the place where the next cut was due, so stillness counts only without.
     isLast = passes >= effort.passes || (isStill && momentum === 0) || effort.mustStop();
     streak = value > top && !isStill ? streak + 1 : 0;
     top = value;
-    if (isLast || passes === 1 || passes % STRETCH === 0) distance = Math.max(distance, dual.certify());
-    first ||= distance;
+    if (isLast || passes % STRETCH === 0) distance = Math.max(distance, dual.certify());
+    first ||= length;
     if (distance > HOPELESS * (first + anchor.norm())) break;
     if (performance.now() - lastTurn < TURN_MS) continue;
     await nextTurn();

@@ -42,7 +42,7 @@ export function gainRows({ gain, gainCeiling, atEqualIterations, atEqualResidual
     ...row("at equal iterations", atEqualIterations, ({ twin }) => `iteration ${twin.iteration}`),
     ...row("at equal residual", atEqualResidual, ({ superiorized, twin }) => {
       const residual = formatNumber(Math.max(superiorized.residual, twin.residual));
-      return `${residual}: iteration ${superiorized.iteration}, and the twin's ${twin.iteration}`;
+      return `residual ${residual}, iterations ${superiorized.iteration} and ${twin.iteration}`;
     }),
     gainCeiling === null
       ? ["ceiling on the gain", "none", "the twin bound does not cover this method, set or objective"]

@@ -118,8 +118,10 @@ function circle(view: Viewport, { center, radius, color, isDashed }: Ball): Mark
   return markup`<circle cx="${x}" cy="${y}" r="${r}" fill="${color}" fill-opacity="0.07" stroke="${color}" stroke-width="1.5"${isDashed && markup` stroke-dasharray="6 4"`}/>`;
 }
 
-function mark(view: Viewport, point: Point, name: string, offset: number): Content {
+/** The name goes above or below, on the side away from `other`. */
+function mark(view: Viewport, point: Point, name: string, other: Point): Content {
   const [x, y] = view.toScreen(point);
+  const offset = point[1] < other[1] || (point[1] === other[1] && name === "start") ? 21 : -12;
   return [dot([x, y], 4, COLORS.ink), label([x, y + offset], name, "middle", COLORS.ink)];
 }
 
@@ -160,8 +162,8 @@ export async function drawPlane(scene: Scene): Promise<Markup> {
         dot(placed[placed.length - 1], 7 - i, path.color),
       ];
     }),
-    mark(view, start, "start", -10),
-    anchors.map((anchor) => mark(view, anchor, "anchor", 21)),
+    mark(view, start, "start", pointOf(analysis?.anchor.x ?? result.x)),
+    anchors.map((anchor) => mark(view, anchor, "anchor", start)),
   ];
   const legend = [
     ...paths,

@@ -103,3 +103,14 @@ export function randomProblem(random) {
   };
   return { options, anchor, level, value, distanceFrom: (x) => distanceTo(level, Array.from(x)) };
 }
+
+/** The twin lands on the minimizer (−3, 0), and the steps lead the run past it. */
+export const worseThanItsTwin = {
+  constraints: [linear([[1, -1], [1, 0]], { upper: -3 })],
+  objective: squaredNorm(),
+  method: "kaczmarz",
+  x0: [-2, -1],
+  steps: 1,
+  stepScale: 1,
+  stepRatio: 0.5,
+};
