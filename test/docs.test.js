@@ -5,7 +5,7 @@ import { describe, expect, test } from "vitest";
 
 const read = (page) => readFileSync(page, "utf8");
 
-describe.each(["README.md", "docs/solving.md"])("%s", (page) => {
+describe.each(["README.md", "docs/solving.md", "docs/negative-condition.md"])("%s", (page) => {
   const samples = [...read(page).matchAll(/^```js\n(.*?)^```/gms)].map(([, source], i) => [i + 1, source]);
 
   test.each(samples)("sample %i prints what it says", (_, source) => {

@@ -69,5 +69,5 @@ export function picture(
     x += length;
     return [sample, name];
   });
-  return markup`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${width} ${y + 8}" role="img" aria-label="${title}" font-family="system-ui, sans-serif" font-size="12" stroke-linejoin="round"><rect width="100%" height="100%" fill="#fff"/><svg width="${width}" height="${height}">${body}</svg>${legend}</svg>`;
+  return markup`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${width} ${y + 8}" role="img" aria-label="${title}" font-family="system-ui, sans-serif" font-size="12" stroke-linejoin="round"><rect width="100%" height="100%" fill="#fff"/><svg width="${width}" height="${height}" aria-hidden="true">${body}</svg>${legend}</svg>`;
 }
