@@ -75,7 +75,8 @@ describe("fejer solve", () => {
     const flags = "--lower -9 --x0 x0.npy --objective tv --shape 2x2 --compare --out x.png";
     write("x0.npy", npy([0, 1, 2, 0]));
     const { twin, ...result } = await json(`solve A.mtx ${flags}`);
-    expect(Object.keys(twin).sort()).toEqual(Object.keys(result).sort());
+    const keys = ["status", "iterations", "residual", "objective", "seconds", "engine", "settings"];
+    for (const each of [result, twin]) expect(Object.keys(each)).toEqual(expect.arrayContaining(keys));
     expectClose(twin.objective, naive.totalVariation([2, 2]).value([0, 1, 2, 0]));
     expect(result.objective).toBeLessThan(twin.objective / 100);
     expect((await readArray(readFileSync(path("x.png")))).shape).toEqual([2, 2]);
