@@ -5,7 +5,7 @@ import { box } from "../problem/box.js";
 import { checkKeys, isList } from "../problem/checks.js";
 import { type Limits, linear } from "../problem/linear.js";
 import type { Numbers, ScanGeometry } from "../problem/matrix-types.js";
-import { pick } from "../solver/resolve.js";
+import { checkOptionValues, pick } from "../solver/resolve.js";
 import type { SolveOptions } from "../solver/types.js";
 import { checkGeometry } from "./geometry.js";
 import { defaultSettings } from "./settings.js";
@@ -28,21 +28,22 @@ export function limitsOf({ sinogram, masked = [] }: Measured): Limits {
  * The options for `solve` that `fejer reconstruct` uses: the rays, x ≥ 0, total variation, and settings that suit
  * the data. Those given replace them; `constraints` replaces the box, and `objective: undefined` leaves TV out.
  */
-export function scanProblem(
+export async function scanProblem(
   geometry: ScanGeometry,
   data: Numbers | Measured,
   options: Partial<SolveOptions> = {},
-): SolveOptions {
+): Promise<SolveOptions> {
   checkGeometry(geometry, "scanProblem");
   const measured = isList(data) ? { sinogram: data } : data;
   checkKeys(measured, ["sinogram", "masked", "deadColumns"], "the data of scanProblem");
+  checkOptionValues(options);
   const rays = linear(geometry, limitsOf(measured));
   const { constraints = [box({ min: 0 })] } = options;
   const shape = [geometry.size, geometry.size];
   const objective = "objective" in options ? options.objective : totalVariation({ shape });
   const given = { ...pick(options, Object.keys(options)), objective };
   return {
-    ...defaultSettings(geometry, new Float64Array(measured.sinogram), given),
+    ...(await defaultSettings(geometry, new Float64Array(measured.sinogram), given)),
     ...given,
     constraints: [rays, ...constraints],
   };

@@ -1,14 +1,113 @@
-import type { ScanGeometry } from "../problem/matrix-types.js";
-import type { SolveOptions } from "../solver/types.js";
+// Settings that suit a scan.
+//
+// Steps of length β against sweeps with relaxation λ balance like a penalty of weight ∝ β/λ on total variation.
+// So a run starts with long steps, which shape the image fast, and ends at the weight that the noise calls for.
+// A small λ at the end also averages the noise over many views. Exact data need no weight at the end.
 
-export function defaultSettings(
-  _geometry: ScanGeometry,
-  _sinogram: Float64Array,
+import { totalVariation } from "../objectives/total-variation.js";
+import { box } from "../problem/box.js";
+import { linear } from "../problem/linear.js";
+import type { ScanGeometry } from "../problem/matrix-types.js";
+import { optionTable } from "../solver/options.js";
+import { solve } from "../solver/solve.js";
+import type { SolveOptions } from "../solver/types.js";
+import { coverageOf } from "./coverage.js";
+import { withChanges } from "./geometry.js";
+import { airLevel, noiseLevel, typicalDepth } from "./shadow.js";
+import { clamp, indices, mapRows, pickRows, sample } from "./statistics.js";
+
+const STEPS = optionTable.steps.fallback;
+/** For a method that the user names, which gets no other setting from here. */
+const NAMED_ITERATIONS = 50;
+
+interface Regime {
+  iterations: number;
+  /** The relaxation of the first and of the last iteration. */
+  first: number;
+  last: number;
+  /** The last step's length as a share of the first's, over the last relaxation. */
+  weight: number;
+}
+
+/** The share of the half turn that the views cover. */
+function coveredShare({ angles }: ScanGeometry): number {
+  const { arc, step, isClosed } = coverageOf(angles, 180);
+  return isClosed ? 1 : clamp((arc + step) / 180, 0.25, 1);
+}
+
+/** Fewer views, and a missing wedge, leave more to the steps. */
+const iterationsFor = (geometry: ScanGeometry): number =>
+  Math.round(
+    clamp((20 * Math.sqrt(geometry.size / geometry.angles.length)) / coveredShare(geometry), 15, 100),
+  );
+
+const exactRegime = (geometry: ScanGeometry): Regime => ({
+  iterations: Math.round(1.25 * iterationsFor(geometry)),
+  first: 1.5,
+  last: 1.5,
+  weight: 0.007,
+});
+
+function noisyRegime(geometry: ScanGeometry, sinogram: Float64Array): Regime {
+  const { angles, detectors, size } = geometry;
+  const noise = clamp(noiseLevel(sinogram, detectors) / typicalDepth(sinogram) || 0, 1e-3, 1);
+  const weight = 0.136 * noise ** (2 / 3) * Math.sqrt(angles.length * size);
+  const last = Math.min(1, 0.12 / weight / coveredShare(geometry) ** 2);
+  return { iterations: iterationsFor(geometry), first: Math.min(1, 5 * last), last, weight };
+}
+
+function isAirNoisy(sinogram: Float64Array, width: number): boolean {
+  const strip = Math.max(3, Math.ceil(width / 50));
+  if (width < 4 * strip || airLevel(sinogram, width) === undefined) return false;
+  const air = mapRows(sinogram, width, (view) => view.subarray(0, strip), strip);
+  return noiseLevel(air, strip) > 0.1 * noiseLevel(sinogram, width);
+}
+
+const TRIAL_ITERATIONS = 11;
+
+/**
+ * Whether an image fits the data exactly, as when they were simulated with this projector. Unless the air shows
+ * noise, a short trial on some of the views tells: only on exact data does the residual keep falling fast.
+ */
+async function isExact(geometry: ScanGeometry, sinogram: Float64Array, threads?: number): Promise<boolean> {
+  const { angles, detectors, size } = geometry;
+  if (isAirNoisy(sinogram, detectors)) return false;
+  const views = sample(indices(angles.length), Math.max(48, Math.ceil(size / 6)));
+  const part = withChanges(geometry, { angles: views.map((view) => angles[view]) });
+  const { history, relativeResidual } = await solve({
+    constraints: [linear(part, { equals: pickRows(sinogram, detectors, views) }), box({ min: 0 })],
+    objective: totalVariation({ shape: [size, size] }),
+    iterations: TRIAL_ITERATIONS + 1,
+    stepRatio: 0.976,
+    tolerance: 0,
+    precision: "f32",
+    threads,
+  });
+  const [earlier, later] = [3, 0].map((back) => history[TRIAL_ITERATIONS - 1 - back].residual);
+  return relativeResidual < 1e-4 || later < 0.65 * earlier;
+}
+
+/** None depends on the `iterations` given, so that a longer run goes on where a shorter one ended. */
+export async function defaultSettings(
+  geometry: ScanGeometry,
+  sinogram: Float64Array,
   given: Partial<SolveOptions>,
-): Partial<SolveOptions> {
+): Promise<Partial<SolveOptions>> {
+  const { method = "auto", strings, blocks, extrapolate, lineSearch, momentum } = given;
+  if (method !== "auto" || strings || blocks || extrapolate || lineSearch || momentum)
+    return { precision: "f32", iterations: NAMED_ITERATIONS };
+  const { iterations, first, last, weight } = (await isExact(geometry, sinogram, given.threads))
+    ? exactRegime(geometry)
+    : noisyRegime(geometry, sinogram);
+  const rounded = (value: number, digits: number): number => Number(value.toPrecision(digits));
+  const relaxationDecay = rounded(Math.log(first / last) / Math.log(iterations), 2);
+  const fall = Math.min(0.9, weight * (given.relaxation ?? last));
+  const steps = typeof given.steps === "number" && given.steps > 0 ? given.steps : STEPS;
   return {
     precision: "f32",
-    ...(given.timeLimit === undefined && { iterations: 30 }),
-    ...((given.method ?? "auto") === "auto" && { relaxation: 0.3 }),
+    iterations,
+    ...(given.relaxation === undefined && { relaxation: rounded(first, 2), relaxationDecay }),
+    ...(given.objective &&
+      !given.schedule && { stepRatio: 1 - rounded(1 - fall ** (1 / (steps * iterations)), 2) }),
   };
 }

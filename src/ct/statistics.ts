@@ -118,3 +118,6 @@ export function sample<T>(list: readonly T[], most: number): T[] {
 
 export const sampleRows = (table: Float64Array, width: number, most: number): Float64Array =>
   pickRows(table, width, sample(indices(table.length / width), most));
+
+export const clamp = (value: number, least: number, most: number): number =>
+  Math.min(most, Math.max(least, value));

@@ -68,7 +68,7 @@ export async function reconstructIteratively(
   const canvas = canvasFor(scan, flags);
   const geometry = withChanges(scan.geometry, { size: canvas.side });
   const shape = [canvas.side, canvas.side];
-  const options = scanProblem(geometry, scan.sample, {
+  const options = await scanProblem(geometry, scan.sample, {
     ...(await loadOptions({ ...flags, x0: undefined })),
     x0:
       x0 === undefined || x0 === FBP

@@ -24,7 +24,7 @@ export async function* reconstruct({
   const { geometry: wanted, data, sample, truth, facts } = await loadSlice(source);
   const canvas = new Canvas(wanted.size, tuning.method ? 0 : paddingFor(wanted, sample.sinogram));
   const geometry = withChanges(wanted, { size: canvas.side });
-  const fitted = scanProblem(geometry, sample, { ...tuning, history: "exact", tolerance: 0 });
+  const fitted = await scanProblem(geometry, sample, { ...tuning, history: "exact", tolerance: 0 });
   const rays = linear(geometry, limitsOf(data));
   const options = { ...fitted, constraints: fitted.constraints.with(0, rays) };
   const { objective, precision, iterations = 0 } = options;
