@@ -3,16 +3,27 @@
 import { readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { describe, expect, it } from "vitest";
-import { chromiumPath, launchChromium, openPage } from "../browser/support.js";
+import { writeNpy } from "../../src/io/index.js";
+import { chromiumPath, launchChromium, openPage } from "../browser/pages.js";
 import { matrixMarket, ROOT, runNode, workFolder } from "../support/cli.js";
+import { describeIfPresent } from "../support/shared.js";
 
 const folder = workFolder();
 const HOSTILE = `<script>alert("x")<img src=x onerror=alert(1)>&amp;.mtx`;
 folder.write("one.mtx", matrixMarket([[1]]));
-folder.write(HOSTILE, matrixMarket([[1, -1], [1, 0]]));
+folder.write(
+  HOSTILE,
+  matrixMarket([
+    [1, -1],
+    [1, 0],
+  ]),
+);
 folder.write("x0.txt", "-2\n-1\n");
 folder.write("sinogram.csv", "0,1,2,0\n0,2,1,0\n1,1,1,0\n");
-folder.write("model.mps", "NAME M\nROWS\n N COST\n L CAP\nCOLUMNS\n X COST -1 CAP 1\nRHS\n RHS CAP 10\nENDATA\n");
+folder.write(
+  "model.mps",
+  "NAME M\nROWS\n N COST\n L CAP\nCOLUMNS\n X COST -1 CAP 1\nRHS\n RHS CAP 10\nENDATA\n",
+);
 
 const STEPS = "--steps 1 --step-scale 1 --step-ratio 0.5";
 const EXAMPLE = `analyze one.mtx --lower 0 --upper 10 --objective squared-norm ${STEPS} --anchor 8`;
@@ -64,15 +75,26 @@ describe("analyze", () => {
 });
 
 describe("--report", () => {
-  const flags = `--upper -3 --x0 x0.txt --objective squared-norm --method kaczmarz ${STEPS} --report page.html`;
-
   it("of a scan shows both images and their difference", async () => {
     const { twin } = await folder.json("reconstruct sinogram.csv --angles 0:180 --report scan.html");
     expect(twin.iterations).toBeGreaterThan(0);
     expect(readFileSync(folder.path("scan.html"), "utf8").match(/<img /g)).toHaveLength(3);
   });
 
-  it.skipIf(!chromiumPath)("shows a file name as text in Chromium", { timeout: 120_000 }, async () => {
+  it("of a stack sums the slices' gains", async () => {
+    const data = Float64Array.from({ length: 24 }, (_, i) => (i * i) % 5);
+    folder.write("stack.npy", writeNpy({ shape: [3, 2, 4], data }));
+    const run = await folder.json("reconstruct stack.npy --angles 0:180 --tolerance 0 --report stack.html");
+    expect(run.gain).toBeCloseTo(run.twin.objective - run.objective, 6);
+    expect(run.atEqualIterations.gain).toBeCloseTo(run.gain, 6);
+    expect(run.atEqualResidual.twin.residual).toBeGreaterThan(0);
+  });
+});
+
+describeIfPresent(chromiumPath, "Chromium", "the report in Chromium", () => {
+  const flags = `--upper -3 --x0 x0.txt --objective squared-norm --method kaczmarz ${STEPS} --report page.html`;
+
+  it("shows a file name as text", async () => {
     const { stdout, stderr } = await folder.run(["solve", HOSTILE, ...flags.split(" ")]);
     expect(stdout).toMatch(/gain over the twin +-0\.2251/);
     expect(stderr).toContain("worse than its twin");

@@ -1,5 +1,6 @@
 // The slices of a stack are independent problems. Together they are one, whose outcome this works out.
 
+import type { Match } from "../../solver/gain.js";
 import type { HistoryEntry, Result } from "../../solver/types.js";
 import type { Outcome } from "../summary.js";
 
@@ -22,6 +23,16 @@ function mergeHistories(a: readonly HistoryEntry[], b: readonly HistoryEntry[]):
     const seconds = Math.max(entry.seconds, other.seconds);
     return { ...entry, residual, spent, seconds, objective: plus(entry.objective, other.objective) };
   });
+}
+
+/** Each slice is matched with its own twin. The iteration given is the latest of them. */
+function mergeMatches(a: Match | null, b: Match | null): Match | null {
+  if (!a || !b) return null;
+  const [superiorized, twin] = (["superiorized", "twin"] as const).map((run) => ({
+    ...mergeHistories([a[run]], [b[run]])[0],
+    iteration: Math.max(a[run].iteration, b[run].iteration),
+  }));
+  return { gain: a.gain + b.gain, superiorized, twin };
 }
 
 function mergeResults(a: Result, b: Result, isSameGroup: boolean): Result {
@@ -56,7 +67,7 @@ export function mergeOutcomes(a: Outcome, b: Outcome, isSameGroup: boolean): Out
     twin: mergeResults(a.twin, b.twin, isSameGroup),
     gain: a.gain + b.gain,
     gainCeiling: plus(a.gainCeiling, b.gainCeiling),
-    atEqualIterations: null,
-    atEqualResidual: null,
+    atEqualIterations: mergeMatches(a.atEqualIterations, b.atEqualIterations),
+    atEqualResidual: mergeMatches(a.atEqualResidual, b.atEqualResidual),
   };
 }
