@@ -8,7 +8,7 @@ import { runAll, withSession } from "../solver/solve.js";
 import type { SolveOptions, Start } from "../solver/types.js";
 import { CheckpointFiles } from "./checkpoint.js";
 import type { SharedFlags } from "./flags.js";
-import { isFirstRank, leaveRestToFirstRank, world } from "./ranks.js";
+import { isFirstRank, world } from "./ranks.js";
 import type { Outcome } from "./summary.js";
 import { interrupted, progressLine } from "./terminal.js";
 
@@ -58,6 +58,5 @@ export async function execute(
     await files?.tidy();
     return runStarts(session, [start], flags, "", await files?.hooks(stack));
   });
-  leaveRestToFirstRank();
   return outcome;
 }

@@ -7,7 +7,7 @@ import type { SolveOptions, Start } from "../solver/types.js";
 import { CheckpointFiles } from "./checkpoint.js";
 import { execute, openSession, runStarts } from "./execute.js";
 import type { SharedFlags } from "./flags.js";
-import { isFirstRank, isOnAnyRank, leaveRestToFirstRank, waitForRanks, world } from "./ranks.js";
+import { isFirstRank, isOnAnyRank, waitForRanks, world } from "./ranks.js";
 import type { Outcome } from "./summary.js";
 import { interrupted } from "./terminal.js";
 
@@ -61,7 +61,7 @@ export async function runStack(options: SolveOptions, flags: SharedFlags, stack:
     return runStarts(session, starts, flags, label, { ...hooks, onAccepted, timeLimit });
   }
 
-  const taken = await withSession(openSession(options, flags, Math.min(group, slices)), async (session) => {
+  return withSession(openSession(options, flags, Math.min(group, slices)), async (session) => {
     const deadline = performance.now() + 1000 * (options.timeLimit ?? Infinity);
     if (isFirstRank()) await files?.tidy();
     waitForRanks();
@@ -73,6 +73,4 @@ export async function runStack(options: SolveOptions, flags: SharedFlags, stack:
     }
     return slices;
   });
-  leaveRestToFirstRank();
-  return taken;
 }

@@ -2,7 +2,7 @@
 
 import { spawn, spawnSync } from "node:child_process";
 
-export const hasMpi = /Open MPI|OpenRTE/.test(spawnSync("mpirun", ["--version"]).stdout ?? "");
+const hasMpi = /Open MPI|OpenRTE/.test(spawnSync("mpirun", ["--version"]).stdout ?? "");
 
 const LOCAL = {
   OMPI_ALLOW_RUN_AS_ROOT: "1",
@@ -36,3 +36,10 @@ export const startRanks = (ranks, args, { env, ...options } = {}) =>
     ...options,
     env: { ...LOCAL, ...env },
   });
+
+/** Says why a suite is skipped, where it is. */
+export function lacksMpi() {
+  if (!hasMpi)
+    process.stderr.write("Open MPI is not installed (Debian: openmpi-bin), so its tests are skipped.\n");
+  return !hasMpi;
+}

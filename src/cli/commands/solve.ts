@@ -2,6 +2,7 @@ import { Command } from "commander";
 import { execute } from "../execute.js";
 import { prepareOutput } from "../files/output.js";
 import { addSharedFlags } from "../flags.js";
+import { leaveRestToFirstRank } from "../ranks.js";
 import { prepareReport } from "../report.js";
 import { printOutcome } from "../summary.js";
 import { addSystemFlags, loadSystem, type SystemFlags } from "../system.js";
@@ -11,6 +12,7 @@ async function run(path: string, flags: SystemFlags): Promise<void> {
   const output = flags.out === undefined ? undefined : await prepareOutput(flags.out, shape);
   const report = await prepareReport(flags);
   const outcome = await execute(options, flags);
+  leaveRestToFirstRank();
   outcome.warnings.unshift(...warnings);
   await output?.write(outcome.x);
   const settings = { ...described, ...(typeof flags.strings === "string" && { strings: flags.strings }) };

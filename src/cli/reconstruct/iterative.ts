@@ -14,6 +14,7 @@ import { threadsFor } from "../../solver/resolve.js";
 import type { SolveOptions, Start } from "../../solver/types.js";
 import { loadOptions } from "../flags.js";
 import { loadObjective } from "../objectives.js";
+import { leaveRestToFirstRank, world } from "../ranks.js";
 import { runStack } from "../stack.js";
 import type { Outcome } from "../summary.js";
 import { formatNumber, interrupted, showProgress } from "../terminal.js";
@@ -88,6 +89,8 @@ export async function reconstructIteratively(
       onTrial: (k, error) =>
         showProgress(`tuning  iteration ${k}  least prediction error ${formatNumber(error)}`),
     });
+    // A time limit or a signal may have cut the tuning short at different trials.
+    tuning = world?.broadcast(tuning) ?? tuning;
     options.stepScale ??= tuning.stepScale;
     options.iterations = Math.min(tuning.iterations, flags.iterations ?? Infinity);
     if (options.timeLimit)
@@ -122,6 +125,8 @@ export async function reconstructIteratively(
       outcome = outcome ? mergeOutcomes(outcome, group, false) : group;
     },
   });
+  volume.poolCounts();
+  leaveRestToFirstRank();
   const whole = { ...(outcome as Outcome), ...(done < scan.slices && { status: "aborted" as const }) };
   if (shown) whole.x = shown.x;
   if (shown && "twin" in shown && "twin" in whole) whole.twin.x = shown.twin.x;

@@ -4,12 +4,14 @@ import type { ScanSlice } from "../../ct/scan/cleaner.js";
 import type { Scan } from "../../ct/scan/open.js";
 import type { RealArray } from "../../engine/engine.js";
 import { type ArrayOutput, prepareOutput } from "../files/output.js";
+import { world } from "../ranks.js";
 import { warn } from "../terminal.js";
 
 const LISTED = 12;
 
 export class Volume {
-  private masked = 0;
+  /** Samples, by slice. */
+  private readonly masked = new Map<number, number>();
   private readonly dead = new Set<number>();
   private written = 0;
   private blank: RealArray | undefined;
@@ -27,9 +29,17 @@ export class Volume {
 
   async read(index: number): Promise<ScanSlice> {
     const slice = await this.scan.read(index);
-    this.masked += slice.masked.length;
+    this.masked.set(index, slice.masked.length);
     for (const column of slice.deadColumns) this.dead.add(column);
     return slice;
+  }
+
+  /** Under --mpi, adds what the other ranks have met. */
+  poolCounts(): void {
+    for (const { masked, dead } of world?.gather({ masked: this.masked, dead: this.dead }) ?? []) {
+      for (const [index, count] of masked) this.masked.set(index, count);
+      for (const column of dead) this.dead.add(column);
+    }
   }
 
   async append(image: RealArray): Promise<void> {
@@ -40,7 +50,8 @@ export class Volume {
 
   /** Slices that an interrupted run did not reach are written as zeros. Gives the scan's own figures. */
   async finish(): Promise<Record<string, number>> {
-    const { scan, masked, blank } = this;
+    const { scan, blank } = this;
+    const masked = [...this.masked.values()].reduce((sum, count) => sum + count, 0);
     if (this.written < scan.slices) warn(`slices from ${this.written} on were not reached, and are 0`);
     while (blank && this.written < scan.slices) await this.append(blank);
     await this.output?.finish();
