@@ -9,6 +9,7 @@ import type { Plan, Strings } from "../method/types.js";
 import { FejerError } from "../problem/errors.js";
 import { isRowList, shapeOf } from "../problem/matrix.js";
 import type { Matrix, Numbers, ScanGeometry } from "../problem/matrix-types.js";
+import { sampleRows } from "../problem/row-reader.js";
 
 export interface Place {
   rank: number;
@@ -98,7 +99,11 @@ export function holdingOf(problem: Problem, plans: readonly Plan[], place: Place
   const [from, to] = ownRun(strings.length, place);
   for (let t = to - 1; t >= 0; t--) mark(counted, strings[t], t >= from ? 1 : 0);
   for (const { member, first, count } of numbered(problem)) {
-    if (isLinear(member) && !isScan(member.matrix)) continue;
+    if (isLinear(member) && !isScan(member.matrix)) {
+      // These rows decide how a matrix is laid out, and so how its products round.
+      for (const row of sampleRows(count)) held[first + row] = 1;
+      continue;
+    }
     held.fill(1, first, first + count);
     counted
       .subarray(first, first + count)

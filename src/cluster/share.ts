@@ -99,9 +99,8 @@ export class RankShare implements Share {
     };
   }
 
-  sum(vector: Vector, ...numbers: number[]): number[] {
-    const records = this.world.reduce(vector.array, "sum", ...numbers);
-    return numbers.map((_, at) => sumOf(records, at));
+  sum(vector: Vector, ...numbers: number[]): number[][] {
+    return this.world.reduce(vector.array, "sum", ...numbers);
   }
 
   total({ squared, largest }: Gap): Gap {

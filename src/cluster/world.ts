@@ -13,8 +13,8 @@ import { FejerError, type FejerErrorCode } from "../problem/errors.js";
 import { Mpi } from "./mpi.js";
 
 const Purpose = { numbers: 1, reduce: 2, broadcast: 3, send: 4, finish: 5, fail: 6, leave: 7 } as const;
-/** What each rank brings: the purpose, a detail that must be the same on all, and up to two numbers. */
-const RECORD = 4;
+/** What each rank brings: the purpose, a detail that must be the same on all, and up to three numbers. */
+const RECORD = 5;
 
 /** An error on its way to the other ranks. */
 interface Failure {
@@ -49,7 +49,7 @@ export class World {
     return Math.max(1, Math.min(coreCount(), Math.floor(cpus().length / this.mpi.neighbours)));
   }
 
-  /** Each rank's one or two numbers. */
+  /** Each rank's numbers. */
   exchange(...numbers: number[]): number[][] {
     return this.meet(Purpose.numbers, numbers.length, numbers);
   }

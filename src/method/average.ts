@@ -1,6 +1,7 @@
 // The weighted mean of the strings' displacements, d = Σ w_t (end point of string t − x).
 
 import type { Vector } from "../engine/vector.js";
+import { ExactSum } from "./exact-sum.js";
 import { type Itinerary, ownPart } from "./itinerary.js";
 import type { Point } from "./point.js";
 import type { MethodContext } from "./types.js";
@@ -21,7 +22,13 @@ function areShort({ strings }: Itinerary, { constraints }: MethodContext): boole
 }
 
 /** Short strings leave all but their own unknowns alone. Here x is first moved into the box, if rows clip. */
-function meanOfShort(point: Point, plan: Itinerary, actionOf: ActionOf, context: MethodContext): Mean {
+function addShort(
+  total: ExactSum,
+  point: Point,
+  plan: Itinerary,
+  actionOf: ActionOf,
+  context: MethodContext,
+): void {
   const { constraints, clip } = context;
   const [member] = constraints.rows;
   const { slabs } = member;
@@ -33,7 +40,7 @@ function meanOfShort(point: Point, plan: Itinerary, actionOf: ActionOf, context:
   const [x, sum] = [rows.canvas(2).copy(start), rows.canvas(3).set(0)];
   const list = plan.strings[0][0].route?.list as Uint32Array;
   const { address } = slabs.pass(0, [point], actionOf(member), { list, x, box });
-  let reach = 0;
+  let [met, reach] = [0, 0];
   for (const [t, [{ route }]] of plan.strings.entries()) {
     if (!route) continue;
     const weight = plan.weights[t];
@@ -47,22 +54,22 @@ function meanOfShort(point: Point, plan: Itinerary, actionOf: ActionOf, context:
       sum.address,
       weight,
     );
-    point.met += out[0];
+    met += out[0];
     reach += (weight * (out[4] + out[1])) / 2;
   }
   if (box) constraints.clip(point.x);
-  return { d: rows.collect(sum, constraints.space.temporary(`mean ${point.problem}`)), reach };
+  total.add(1, rows.collect(sum, constraints.space.temporary("string 0")), met, reach);
 }
 
-function meanOfLong(
+function addLong(
+  sums: readonly ExactSum[],
   points: readonly Point[],
   plan: Itinerary,
   actionOf: ActionOf,
   context: MethodContext,
   needsReach: boolean,
-): Mean[] {
+): void {
   const { space } = context.constraints;
-  const means = points.map((point) => ({ d: space.temporary(`mean ${point.problem}`).set(0), reach: 0 }));
   const atOnce = points.length > 1 ? 1 : space.engine.threads;
   for (let first = 0; first < plan.strings.length; first += atOnce) {
     const walkers = plan.strings.slice(first, first + atOnce).flatMap((legs, t) =>
@@ -74,12 +81,10 @@ function meanOfLong(
     walk(walkers, actionOf, context);
     for (const [w, { x, met, progress }] of walkers.entries()) {
       const [i, weight] = [w % points.length, plan.weights[first + Math.floor(w / points.length)]];
-      means[i].d.add(weight, x.add(-1, points[i].x));
-      if (needsReach) means[i].reach += (weight * (progress + x.dot(x))) / 2;
-      points[i].met += met;
+      x.add(-1, points[i].x);
+      sums[i].add(weight, x, met, needsReach ? (weight * (progress + x.dot(x))) / 2 : 0);
     }
   }
-  return means;
 }
 
 /** Also sets each point's `met`. Processes that share the strings each add the terms of their own. */
@@ -90,17 +95,17 @@ export function meanDisplacements(
   context: MethodContext,
   needsReach: boolean,
 ): Mean[] {
-  const { share } = context.constraints.problem;
+  const { problem, space } = context.constraints;
+  const { share } = problem;
   const plan = ownPart(whole);
-  for (const point of points) point.met = 0;
+  const sums = points.map((point) => new ExactSum(space, `mean ${point.problem}`));
   // The two ways measure from different points if x is outside the box, so all processes must take the same.
   const isLong = !areShort(plan, context);
-  const means =
-    (share?.largest(Number(isLong)) ?? isLong)
-      ? meanOfLong(points, plan, actionOf, context, needsReach)
-      : points.map((point) => meanOfShort(point, plan, actionOf, context));
-  if (!share) return means;
-  for (const [i, mean] of means.entries())
-    [points[i].met, mean.reach] = share.sum(mean.d, points[i].met, mean.reach);
-  return means;
+  if (share?.largest(Number(isLong)) ?? isLong) addLong(sums, points, plan, actionOf, context, needsReach);
+  else for (const [i, point] of points.entries()) addShort(sums[i], point, plan, actionOf, context);
+  return sums.map((sum, i) => {
+    const { met, ...mean } = sum.finish(share);
+    points[i].met = met;
+    return mean;
+  });
 }

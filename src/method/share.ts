@@ -20,8 +20,8 @@ export interface Share {
 
   /** The matrix with all rows but this process's left empty. The squared norms are those of the whole. */
   rows(constraint: LinearConstraint, first: number, space: Space): Rows[];
-  /** Replaces the vector by its sum over the processes, and returns the sums of up to two numbers. */
-  sum(vector: Vector, ...numbers: number[]): number[];
+  /** Replaces the vector by its sum over the processes, and returns up to three numbers of each. */
+  sum(vector: Vector, ...numbers: number[]): number[][];
   /** Over the processes. */
   total(gap: Gap): Gap;
   largest(value: number): number;

@@ -3,11 +3,12 @@ import { readFileSync } from "node:fs";
 import { zipSync } from "fflate";
 import { beforeAll, describe, expect, it } from "vitest";
 import { openFile, readArray, writeNpy } from "../../src/io/index.js";
+import { sampleRows } from "../../src/problem/row-reader.js";
 import { CLI, expectCliRefusal, matrixMarket, workFolder } from "../support/cli.js";
 import { expectClose } from "../support/expect.js";
 import { STACK, SYSTEM, savedIterations, whileRunning, writeInputs } from "../support/jobs.js";
 import { lacksMpi, startRanks } from "../support/mpi.js";
-import { toCsr } from "../support/naive.js";
+import { range, toCsr } from "../support/naive.js";
 
 const folder = workFolder();
 const { cwd, path } = folder;
@@ -20,6 +21,9 @@ async function jsonOn(ranks, line) {
   expect(code, stderr).toBe(0);
   return JSON.parse(stdout);
 }
+
+/** A late row that only one rank reads. */
+const UNSAMPLED = range(90).findLast((row) => !sampleRows(90).includes(row));
 
 let rows;
 beforeAll(async () => {
@@ -117,11 +121,11 @@ describe.skipIf(lacksMpi())("--mpi", () => {
 
   it.each([
     ["a wrong flag", `${SYSTEM} --sterings 2`, "--sterings"],
-    ["a row of one rank", "solve huge.mtx --rhs b.mtx --order cyclic", /row 89 .*rank 2 of 3/],
+    ["a row of one rank", "solve huge.mtx --rhs b.mtx --order cyclic", /row 8\d .*rank 2 of 3/],
     ["the output of rank 0", `${STACK} --out missing/volume.npy`, "missing/volume.npy"],
     ["a missing library", SYSTEM, "Open MPI was not found", { FEJER_MPI_LIBRARY: path("libmpi.so") }],
   ])("ends with one message for %s", async (_, line, message, env = {}) => {
-    folder.write("huge.mtx", matrixMarket(rows.with(89, rows[89].with(0, 1e200))));
+    folder.write("huge.mtx", matrixMarket(rows.with(UNSAMPLED, rows[0].with(0, 1e200))));
     const { code, stdout, stderr } = await begin(3, line, env).ended;
     expect([code, stdout], stderr).toEqual([2, ""]);
     expect(stderr.match(/^fejer:.*/gm)).toEqual([expect.stringMatching(message)]);

@@ -43,7 +43,7 @@ describe.skipIf(lacksMpi())("fejer/cluster", () => {
       );
       for (const { errors } of reports) {
         expect(errors.thrown).toMatch("JSON");
-        expect(errors.entry).toMatch(/^invalid-value: .*row 40, column 2.*rank \d/);
+        expect(errors.entry).toMatch(/^invalid-value: .*row 400, column 2.*rank \d/);
         expect(errors.unlike).toMatch(/^invalid-option: the ranks differ in relaxation/);
         expect(errors.method).toMatch(/^invalid-option: method sirt has no strings/);
         expect(errors.order).toMatch(/^invalid-option: order "shuffled"/);

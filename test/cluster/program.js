@@ -20,6 +20,7 @@ const system = linear(toCsr(rows), { equals });
 const slabs = linear(random.matrix(9, 40), { lower: -1, upper: 2, weights: 0.7 });
 const scan = parallelBeam({ angles: evenAngles(12), detectors: 24, size: 16 });
 const rays = linear(scan, { equals: await project(scan, sheppLogan(16)) });
+const stored = linear(toCsr(random.matrix(300, 256, 0.1)), { equals: random.vector(300) });
 const tv = totalVariation({ shape: [16, 16] });
 const base = { constraints: [system], method: "dsap", strings: 4, iterations: 12, tolerance: 0 };
 const blocks = range(4).map((t) => range(61).filter((row) => row % 4 === t));
@@ -55,6 +56,13 @@ const CASES = {
     objective: squaredNorm(),
   },
   scan: { constraints: [rays, box({ min: 0 })], objective: tv, order: "spread", extrapolate: true },
+  "stored, with total variation": {
+    constraints: [stored, box({ min: 0 })],
+    objective: tv,
+    strings: 7,
+    extrapolate: true,
+    iterations: 40,
+  },
   "shuffled scan": { constraints: [rays], order: "shuffled", damping: 0.01 },
 };
 
@@ -100,13 +108,18 @@ const aborted = await cluster.solve({
 
 const refusal = (more) =>
   cluster.solve({ ...base, ...more }).catch(({ code, message }) => `${code}: ${message}`);
+const tall = random.matrix(800, 3);
+const halves = [range(800).slice(400), range(400)];
 const errors = {
   thrown: await refusal({ onIteration: onLast(() => JSON.parse("{")) }),
-  entry: await refusal({ constraints: [linear(rows.with(40, rows[40].with(2, NaN)), { equals })] }),
+  entry: await refusal({ constraints: [linear(tall.with(400, [1, 1, NaN]), { equals: 1 })] }),
   unlike: await refusal({ relaxation: rank ? 0.5 : 1 }),
   method: await refusal({ method: "sirt", strings: undefined }),
   order: await refusal({ order: "shuffled" }),
-  moved: await refusal({ strings: (k) => (k ? blocks.toReversed() : blocks) }),
+  moved: await refusal({
+    constraints: [linear(tall, { equals: 1 })],
+    strings: (k) => (k ? halves.toReversed() : halves),
+  }),
 };
 const auto = await cluster.solve({ constraints: [system], iterations: 1 });
 
