@@ -100,7 +100,16 @@ export class Engine {
   ): Float64Array {
     if (cost < 2 * PIECE_COST) return this.call(kernel, from, to, ...args);
     const wanted = Math.min(MAX_THREADS, 2 ** Math.floor(Math.log2(cost / PIECE_COST)));
-    const pieces = this.share(kernel, from, to, Math.ceil((to - from) / unit / wanted) * unit, cost, args);
+    const grain = Math.ceil((to - from) / unit / wanted) * unit;
+    const cuts = [from];
+    for (let cut = from + grain; cut < to; cut += grain) cuts.push(cut);
+    cuts.push(to);
+    return this.splitAt(kernel, cuts, cost, args);
+  }
+
+  /** The same, with the boundaries of up to MAX_THREADS pieces given. */
+  splitAt(kernel: KernelName, cuts: readonly number[], cost: number, args: number[]): Float64Array {
+    const pieces = this.share(kernel, cuts, cost, args);
     const { results } = this;
     const hasMaxima = kernel === "residual" || kernel === "difference";
     for (let at = SLOT / 8; at < (pieces * SLOT) / 8; at += SLOT / 8) {
@@ -114,45 +123,32 @@ export class Engine {
 
   /** Runs up to MAX_THREADS independent items, and returns a copy of each one's results. */
   each(kernel: KernelName, count: number, cost: number, ...args: number[]): Float64Array[] {
-    this.share(kernel, 0, count, 1, cost, args);
+    this.share(
+      kernel,
+      Array.from({ length: count + 1 }, (_, cut) => cut),
+      cost,
+      args,
+    );
     return Array.from({ length: count }, (_, item) =>
       this.results.slice((item * SLOT) / 8, (item * SLOT) / 8 + 8),
     );
   }
 
-  private share(
-    name: KernelName,
-    from: number,
-    to: number,
-    grain: number,
-    cost: number,
-    args: number[],
-  ): number {
+  private share(name: KernelName, cuts: readonly number[], cost: number, args: number[]): number {
     const { slots, scratch, scratchStride } = this;
-    const pieces = Math.ceil((to - from) / grain);
+    const pieces = cuts.length - 1;
     const parts =
       cost < 2 * PIECE_COST ? 1 : Math.min(pieces, this.threads > 2 ? 2 * this.threads : this.threads);
     this.results.fill(0, 0, (pieces * SLOT) / 8);
     if (parts === 1) {
-      for (let piece = 0, start = from; piece < pieces; piece++, start += grain) {
-        this.exports[name](start, Math.min(to, start + grain), slots + piece * SLOT, ...args);
+      for (let piece = 0; piece < pieces; piece++) {
+        this.exports[name](cuts[piece], cuts[piece + 1], slots + piece * SLOT, ...args);
       }
       return pieces;
     }
     this.crew ??= new Crew(this.threads, { module: this.module, memory: this.heap.memory });
     const { board } = this.crew;
-    board.post({
-      kernel: kernelNames.indexOf(name),
-      from,
-      to,
-      grain,
-      pieces,
-      parts,
-      slots,
-      scratch,
-      scratchStride,
-      args,
-    });
+    board.post({ kernel: kernelNames.indexOf(name), cuts, parts, slots, scratch, scratchStride, args });
     board.runPart(this.kernels, 0);
     while (board.work(this.kernels, this.exports.useScratch, 0));
     this.crew.join(parts - 1, 10_000 + cost / 10_000);

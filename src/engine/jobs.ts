@@ -13,15 +13,12 @@ export const FINISHED = 32;
 export const FAILED = 64;
 
 const FIELDS_AT = 384;
-const ARGUMENTS_AT = 10;
+const ARGUMENTS_AT = 7;
 
 export interface Job {
   kernel: number;
-  from: number;
-  to: number;
-  /** Length of one piece. */
-  grain: number;
-  pieces: number;
+  /** The boundaries of the pieces. */
+  cuts: readonly number[];
   parts: number;
   slots: number;
   scratch: number;
@@ -41,7 +38,7 @@ export class Board {
   readonly counters: Int32Array;
   private readonly fields: Float64Array;
 
-  constructor(readonly buffer = new SharedArrayBuffer(1024)) {
+  constructor(readonly buffer = new SharedArrayBuffer(2048)) {
     this.counters = new Int32Array(buffer);
     this.fields = new Float64Array(buffer, FIELDS_AT);
   }
@@ -50,16 +47,15 @@ export class Board {
   post(job: Job): void {
     const { fields, counters } = this;
     fields[0] = job.kernel;
-    fields[1] = job.from;
-    fields[2] = job.to;
-    fields[3] = job.grain;
-    fields[4] = job.parts;
-    fields[5] = job.slots;
-    fields[6] = job.scratch;
-    fields[7] = job.scratchStride;
-    fields[8] = job.args.length;
-    fields[9] = job.pieces;
-    for (let i = 0; i < job.args.length; i++) fields[ARGUMENTS_AT + i] = job.args[i];
+    fields[1] = job.parts;
+    fields[2] = job.slots;
+    fields[3] = job.scratch;
+    fields[4] = job.scratchStride;
+    fields[5] = job.args.length;
+    fields[6] = job.cuts.length - 1;
+    let at = ARGUMENTS_AT;
+    for (const value of job.args) fields[at++] = value;
+    for (const cut of job.cuts) fields[at++] = cut;
     Atomics.store(counters, FINISHED, 0);
     Atomics.store(counters, UNCLAIMED, job.parts - 1);
     Atomics.notify(counters, UNCLAIMED);
@@ -67,21 +63,15 @@ export class Board {
 
   runPart(kernels: Kernel[], part: number): void {
     const { fields } = this;
-    const [kernel, from, to, grain, parts, pieces] = [
-      kernels[fields[0]],
-      fields[1],
-      fields[2],
-      fields[3],
-      fields[4],
-      fields[9],
-    ];
+    const [kernel, parts, pieces] = [kernels[fields[0]], fields[1], fields[6]];
+    const cutsAt = ARGUMENTS_AT + fields[5];
     const args = [0, 0, 0];
-    for (let i = 0; i < fields[8]; i++) args.push(fields[ARGUMENTS_AT + i]);
+    for (let at = ARGUMENTS_AT; at < cutsAt; at++) args.push(fields[at]);
     const end = Math.floor(((part + 1) * pieces) / parts);
     for (let piece = Math.floor((part * pieces) / parts); piece < end; piece++) {
-      args[0] = from + piece * grain;
-      args[1] = Math.min(to, args[0] + grain);
-      args[2] = fields[5] + piece * SLOT;
+      args[0] = fields[cutsAt + piece];
+      args[1] = fields[cutsAt + piece + 1];
+      args[2] = fields[2] + piece * SLOT;
       kernel(...args);
     }
   }
@@ -92,9 +82,9 @@ export class Board {
     const left = Atomics.load(counters, UNCLAIMED);
     if (left <= 0) return false;
     if (Atomics.compareExchange(counters, UNCLAIMED, left, left - 1) !== left) return true;
-    const others = fields[4] - 1;
-    useScratch(fields[6] + thread * fields[7]);
-    this.runPart(kernels, fields[4] - left);
+    const others = fields[1] - 1;
+    useScratch(fields[3] + thread * fields[4]);
+    this.runPart(kernels, fields[1] - left);
     if (Atomics.add(counters, FINISHED, 1) + 1 === others && thread > 0) Atomics.notify(counters, FINISHED);
     return true;
   }

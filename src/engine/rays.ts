@@ -61,7 +61,7 @@ export function prepareRays(engine: Engine, geometry: ScanGeometry, lanes: numbe
  * How many neighbouring rays of a view must lie between two rays for those to touch no common memory,
  * whichever layout they are traced in.
  */
-export function independentRayGap(geometry: ScanGeometry): number {
+function independentRayGap(geometry: ScanGeometry): number {
   const { size, pixel, detectors, center, detectorPixel, sourceOrigin, sourceDetector } = geometry;
   let spacing = detectorPixel / pixel;
   if (sourceOrigin !== undefined && sourceDetector !== undefined) {
@@ -72,4 +72,33 @@ export function independentRayGap(geometry: ScanGeometry): number {
     spacing *= nearest / sourceDetector / (1 + edge * edge);
   }
   return Math.min(detectors, Math.max(16, Math.ceil(8 / spacing)));
+}
+
+const MOST_CHUNKS = 32;
+
+/**
+ * Cuts the rays of a view into chunks of about equal work, each wide enough to keep its two neighbours apart.
+ * Returns the boundaries. Work is counted in whole numbers, so that every runtime makes the same cuts.
+ */
+export function chunkRays(geometry: ScanGeometry, view: number): number[] {
+  const { size, pixel, detectors, center, detectorPixel, sourceOrigin = 1, sourceDetector = 1 } = geometry;
+  const gap = independentRayGap(geometry);
+  const spacing = (detectorPixel / pixel) * (sourceOrigin / sourceDetector);
+  // The image's shadow is a trapezoid, and a ray has a small cost of its own.
+  const [cos, sin] = cosAndSin(geometry.angles[view]).map(Math.abs);
+  const [reach, ramp] = [(size / 2) * (cos + sin), size * Math.min(cos, sin) + 1];
+  const [longest, overhead] = [32, 2];
+  const before = new Float64Array(detectors + 1);
+  for (let ray = 0; ray < detectors; ray++) {
+    const share = Math.min(1, Math.max(0, (reach - Math.abs(ray - center) * spacing) / ramp));
+    before[ray + 1] = before[ray] + Math.round(longest * share) + overhead;
+  }
+  const total = before[detectors];
+  let chunks = 1;
+  while (chunks < MOST_CHUNKS && 2 * chunks * gap * (longest + overhead) <= total) chunks *= 2;
+  const cuts = [0];
+  for (let ray = gap; ray < detectors; ray++) {
+    if (ray >= cuts[cuts.length - 1] + gap && before[ray] * chunks >= total * cuts.length) cuts.push(ray);
+  }
+  return [...cuts, detectors];
 }

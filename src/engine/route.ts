@@ -1,12 +1,8 @@
 import type { KernelName } from "./engine.js";
 import type { Rows } from "./rows.js";
 
-/** Where threads may share a list: within a phase, different chunks touch no common memory. */
-export interface Phases {
-  /** Boundaries in the list, from 0 to its length. */
-  bounds: number[];
-  chunk: number;
-}
+/** Where threads may share a list: for each phase, the boundaries of pieces that touch no common memory. */
+export type Phases = number[][];
 
 /** A stretch of a list of row numbers that lies in the rows' own memory. */
 export interface Route {
@@ -36,13 +32,12 @@ export function follow(
     keep(engine.call(kernel, from, to, ...args));
     return;
   }
-  const { bounds, chunk } = phases;
   const rowCost = (rows.cost / rows.count) * Math.sqrt(rows.lanes);
-  for (let phase = 1; phase < bounds.length && bounds[phase - 1] < to; phase++) {
-    const start = Math.max(from, bounds[phase - 1]);
-    const end = Math.min(to, bounds[phase]);
-    if (start >= end) continue;
-    if (start > bounds[phase - 1]) keep(engine.call(kernel, start, end, ...args));
-    else keep(engine.split(kernel, start, end, chunk, (end - start) * rowCost, ...args));
+  for (const cuts of phases) {
+    const [first, last] = [cuts[0], cuts[cuts.length - 1]];
+    if (first >= to) break;
+    if (last <= from) continue;
+    const within = first < from || last > to ? cuts.map((cut) => Math.min(to, Math.max(from, cut))) : cuts;
+    keep(engine.splitAt(kernel, within, (last - first) * rowCost, args));
   }
 }

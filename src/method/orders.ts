@@ -1,6 +1,6 @@
 // The orders in which an iteration can visit the rows of one matrix.
 
-import { independentRayGap } from "../engine/rays.js";
+import { chunkRays } from "../engine/rays.js";
 import type { Phases } from "../engine/route.js";
 import type { Rows } from "../engine/rows.js";
 import type { ScanGeometry } from "../problem/matrix-types.js";
@@ -52,22 +52,25 @@ export function spreadViews({ angles }: ScanGeometry): Uint32Array {
  */
 function spreadRays(list: Uint32Array, geometry: ScanGeometry, views = spreadViews(geometry)): Phases {
   const { detectors, angles } = geometry;
-  const chunk = independentRayGap(geometry);
-  const bounds = [0];
+  const phases: Phases = [];
   let [at, heading] = [0, angles[0]];
   for (const view of views) {
     const isTurned = Math.cos(((angles[view] - heading) * Math.PI) / 180) < 0;
     heading = angles[view] + (isTurned ? 180 : 0);
-    for (const offset of [0, chunk]) {
-      for (let start = offset; start < detectors; start += 2 * chunk) {
-        for (let ray = start; ray < Math.min(detectors, start + chunk); ray++) {
-          list[at++] = view * detectors + (isTurned ? detectors - 1 - ray : ray);
-        }
+    const bounds = chunkRays(geometry, view);
+    if (isTurned) bounds.reverse();
+    for (let first = 0; first < Math.min(2, bounds.length - 1); first++) {
+      const cuts = [at];
+      for (let chunk = first; chunk + 1 < bounds.length; chunk += 2) {
+        const [start, end] = [view * detectors + bounds[chunk], view * detectors + bounds[chunk + 1]];
+        for (let row = start; row < end; row++) list[at++] = row;
+        for (let row = start - 1; row >= end; row--) list[at++] = row;
+        cuts.push(at);
       }
-      bounds.push(at);
+      phases.push(cuts);
     }
   }
-  return { bounds, chunk };
+  return phases;
 }
 
 /** Neighbouring rows are often alike, so a stored matrix is taken in runs of about √m rows that lie far apart. */
