@@ -104,12 +104,15 @@ export class Engine {
     const cuts = [from];
     for (let cut = from + grain; cut < to; cut += grain) cuts.push(cut);
     cuts.push(to);
-    return this.splitAt(kernel, cuts, cost, args);
+    return this.total(kernel, this.share(kernel, cuts, cost, args));
   }
 
-  /** The same, with the boundaries of up to MAX_THREADS pieces given. */
-  splitAt(kernel: KernelName, cuts: readonly number[], cost: number, args: number[]): Float64Array {
-    const pieces = this.share(kernel, cuts, cost, args);
+  /** The same for a braided job (jobs.ts), given the boundaries of its odd number of pieces. */
+  braid(kernel: KernelName, cuts: readonly number[], cost: number, args: number[]): Float64Array {
+    return this.total(kernel, this.share(kernel, cuts, cost, args, true));
+  }
+
+  private total(kernel: KernelName, pieces: number): Float64Array {
     const { results } = this;
     const hasMaxima = kernel === "residual" || kernel === "difference";
     for (let at = SLOT / 8; at < (pieces * SLOT) / 8; at += SLOT / 8) {
@@ -134,11 +137,22 @@ export class Engine {
     );
   }
 
-  private share(name: KernelName, cuts: readonly number[], cost: number, args: number[]): number {
+  private share(
+    name: KernelName,
+    cuts: readonly number[],
+    cost: number,
+    args: number[],
+    isBraided = false,
+  ): number {
     const { slots, scratch, scratchStride } = this;
     const pieces = cuts.length - 1;
     const parts =
-      cost < 2 * PIECE_COST ? 1 : Math.min(pieces, this.threads > 2 ? 2 * this.threads : this.threads);
+      cost < 2 * PIECE_COST
+        ? 1
+        : Math.min(
+            isBraided ? Math.max(1, pieces >> 1) : pieces,
+            this.threads > 2 ? 2 * this.threads : this.threads,
+          );
     this.results.fill(0, 0, (pieces * SLOT) / 8);
     if (parts === 1) {
       for (let piece = 0; piece < pieces; piece++) {
@@ -148,7 +162,16 @@ export class Engine {
     }
     this.crew ??= new Crew(this.threads, { module: this.module, memory: this.heap.memory });
     const { board } = this.crew;
-    board.post({ kernel: kernelNames.indexOf(name), cuts, parts, slots, scratch, scratchStride, args });
+    board.post({
+      kernel: kernelNames.indexOf(name),
+      cuts,
+      isBraided,
+      parts,
+      slots,
+      scratch,
+      scratchStride,
+      args,
+    });
     board.runPart(this.kernels, 0);
     while (board.work(this.kernels, this.exports.useScratch, 0));
     this.crew.join(parts - 1, 10_000 + cost / 10_000);

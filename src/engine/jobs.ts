@@ -1,6 +1,10 @@
 // How threads share one kernel call. The caller describes the job on a board in shared memory and cuts its
 // range into pieces, and deals those into parts. Whoever is free claims the next part, so a worker that is slow
 // to start holds nobody up. Each piece has its own result slot, so the bits do not depend on who ran it.
+//
+// The pieces of a braided job are not all independent. They are chunks that lie side by side, and each shares
+// memory with its two neighbours only. They come in the order 0, 2, 1, 4, 3, …, so an odd chunk follows both its
+// neighbours. The odd chunk between two parts is run by whichever of them gets there second, and nobody waits.
 
 export type Kernel = (...args: number[]) => void;
 
@@ -11,14 +15,16 @@ export const SLOT = 128;
 export const UNCLAIMED = 0;
 export const FINISHED = 32;
 export const FAILED = 64;
+const SEAMS = 96;
 
-const FIELDS_AT = 384;
-const ARGUMENTS_AT = 7;
+const FIELDS_AT = 640;
+const ARGUMENTS_AT = 8;
 
 export interface Job {
   kernel: number;
   /** The boundaries of the pieces. */
   cuts: readonly number[];
+  isBraided: boolean;
   parts: number;
   slots: number;
   scratch: number;
@@ -53,6 +59,7 @@ export class Board {
     fields[4] = job.scratchStride;
     fields[5] = job.args.length;
     fields[6] = job.cuts.length - 1;
+    fields[7] = Number(job.isBraided);
     let at = ARGUMENTS_AT;
     for (const value of job.args) fields[at++] = value;
     for (const cut of job.cuts) fields[at++] = cut;
@@ -67,13 +74,31 @@ export class Board {
     const cutsAt = ARGUMENTS_AT + fields[5];
     const args = [0, 0, 0];
     for (let at = ARGUMENTS_AT; at < cutsAt; at++) args.push(fields[at]);
-    const end = Math.floor(((part + 1) * pieces) / parts);
-    for (let piece = Math.floor((part * pieces) / parts); piece < end; piece++) {
-      args[0] = fields[cutsAt + piece];
-      args[1] = fields[cutsAt + piece + 1];
-      args[2] = fields[2] + piece * SLOT;
-      kernel(...args);
+    const run = (from: number, to: number): void => {
+      for (let piece = from; piece < to; piece++) {
+        args[0] = fields[cutsAt + piece];
+        args[1] = fields[cutsAt + piece + 1];
+        args[2] = fields[2] + piece * SLOT;
+        kernel(...args);
+      }
+    };
+    const items = fields[7] ? (pieces + 1) / 2 : pieces;
+    const [first, end] = [Math.floor((part * items) / parts), Math.floor(((part + 1) * items) / parts)];
+    if (!fields[7]) {
+      run(first, end);
+      return;
     }
+
+    // Even chunk 2i is piece 2i − 1, and the odd chunk before it is piece 2i.
+    const reachSeam = (seam: number, i: number): void => {
+      if (Atomics.add(this.counters, SEAMS + seam, 1) & 1) run(2 * i, 2 * i + 1);
+    };
+    if (part > 0) {
+      run(2 * first - 1, 2 * first);
+      reachSeam(part, first);
+    }
+    run(part > 0 ? 2 * first + 1 : 0, 2 * end - 1);
+    if (part + 1 < parts) reachSeam(part + 1, end);
   }
 
   /** Runs one unclaimed part, if there is one. The job cannot change while a part of it is claimed. */

@@ -1,7 +1,7 @@
 import type { KernelName } from "./engine.js";
 import type { Rows } from "./rows.js";
 
-/** Where threads may share a list: for each phase, the boundaries of pieces that touch no common memory. */
+/** Where threads may share a list: for each phase, the boundaries of the pieces of a braided job (jobs.ts). */
 export type Phases = number[][];
 
 /** A stretch of a list of row numbers that lies in the rows' own memory. */
@@ -38,6 +38,6 @@ export function follow(
     if (first >= to) break;
     if (last <= from) continue;
     const within = first < from || last > to ? cuts.map((cut) => Math.min(to, Math.max(from, cut))) : cuts;
-    keep(engine.splitAt(kernel, within, (last - first) * rowCost, args));
+    keep(engine.braid(kernel, within, (last - first) * rowCost, args));
   }
 }

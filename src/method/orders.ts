@@ -29,7 +29,7 @@ function goldenOrder(count: number, lap = 1): Uint32Array {
  * Views this many degrees apart are as good as independent. A wider stride would gain nothing, and would move
  * more pixels from one thread's side of the image, and its cache, to the other's.
  */
-const VIEW_STRIDE = 21;
+const VIEW_STRIDE = 15;
 
 /** The views of a scan, each far in angle from those just before it. */
 export function spreadViews({ angles }: ScanGeometry): Uint32Array {
@@ -47,7 +47,7 @@ export function spreadViews({ angles }: ScanGeometry): Uint32Array {
 }
 
 /**
- * Within a view, every other chunk of rays goes first. Those share no pixel, so threads can take them at once.
+ * Within a view, chunks of rays go in the order 0, 2, 1, 4, 3, …, which lets threads take them at once.
  * A view starts on the side of the image where the view before it started.
  */
 function spreadRays(list: Uint32Array, geometry: ScanGeometry, views = spreadViews(geometry)): Phases {
@@ -59,16 +59,16 @@ function spreadRays(list: Uint32Array, geometry: ScanGeometry, views = spreadVie
     heading = angles[view] + (isTurned ? 180 : 0);
     const bounds = chunkRays(geometry, view);
     if (isTurned) bounds.reverse();
-    for (let first = 0; first < Math.min(2, bounds.length - 1); first++) {
-      const cuts = [at];
-      for (let chunk = first; chunk + 1 < bounds.length; chunk += 2) {
-        const [start, end] = [view * detectors + bounds[chunk], view * detectors + bounds[chunk + 1]];
-        for (let row = start; row < end; row++) list[at++] = row;
-        for (let row = start - 1; row >= end; row--) list[at++] = row;
-        cuts.push(at);
-      }
-      phases.push(cuts);
+    if (bounds.length % 2 === 1) bounds.push(bounds[bounds.length - 1]);
+    const cuts = [at];
+    for (let piece = 0; piece + 1 < bounds.length; piece++) {
+      const chunk = piece % 2 === 1 ? piece + 1 : Math.max(0, piece - 1);
+      const [start, end] = [view * detectors + bounds[chunk], view * detectors + bounds[chunk + 1]];
+      for (let row = start; row < end; row++) list[at++] = row;
+      for (let row = start - 1; row >= end; row--) list[at++] = row;
+      cuts.push(at);
     }
+    phases.push(cuts);
   }
   return phases;
 }
