@@ -1,5 +1,8 @@
 import type { Point } from "./point.js";
 
+/** σ comes from sums whose last bits depend on the threads. TV steps would magnify that, so σ drops those bits. */
+const coarse = (sigma: number): number => Number(sigma.toPrecision(12));
+
 /**
  * Limits an extrapolated step length σ. On an inconsistent system σ grows without bound as the mean
  * displacement vanishes, and the residual jumps. So the ceiling halves whenever the residual rises, and
@@ -13,6 +16,6 @@ export function safeExtrapolation(point: Point, sigma: number, highest: number):
   else if (met < 0.95 * leastMet) numbers.ceiling = Math.min(highest, 2 * ceiling);
   if (met < 0.95 * leastMet) numbers.leastMet = met;
   numbers.lastMet = met;
-  numbers.lastSigma = Number.isFinite(sigma) ? Math.min(sigma, numbers.ceiling) : 1;
+  numbers.lastSigma = Number.isFinite(sigma) ? Math.min(coarse(sigma), numbers.ceiling) : 1;
   return numbers.lastSigma;
 }
