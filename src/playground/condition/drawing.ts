@@ -1,31 +1,13 @@
 // The picture's shapes, in screen pixels.
 
+import { clip, type Point } from "../../report/polygon.js";
+import { Viewport } from "../../report/viewport.js";
 import type { Result } from "../../solver/types.js";
 import { figure, svg } from "../ui/dom.js";
-import type { Outcome, Point, Scene } from "./scenes.js";
+import type { Outcome, Scene } from "./scenes.js";
 
-/** The same scale on both axes, so that balls are round. */
-export class Viewport {
-  readonly scale: number;
-  private readonly origin: Point;
-
-  constructor(
-    [[left, bottom], [right, top]]: Scene["frame"],
-    readonly width: number,
-    readonly height: number,
-  ) {
-    this.scale = Math.min(width / (right - left), height / (top - bottom));
-    this.origin = [(width - this.scale * (left + right)) / 2, (height + this.scale * (bottom + top)) / 2];
-  }
-
-  toScreen([x, y]: Point): Point {
-    return [this.origin[0] + this.scale * x, this.origin[1] - this.scale * y];
-  }
-
-  toPlane([x, y]: Point): Point {
-    return [(x - this.origin[0]) / this.scale, (this.origin[1] - y) / this.scale];
-  }
-
+/** Makes shapes from points of the plane. */
+export class Drawing extends Viewport {
   circle(center: Point, radius: number, kind: string): SVGElement {
     return this.dot(center, radius * this.scale, kind);
   }
@@ -43,7 +25,7 @@ export class Viewport {
 /** Beyond any frame. */
 const FAR = 100;
 
-function grid(view: Viewport): SVGElement[] {
+function grid(view: Drawing): SVGElement[] {
   const step = view.scale < 36 ? 2 : 1;
   const [[left, top], [right, bottom]] = [view.toPlane([0, 0]), view.toPlane([view.width, view.height])];
   const ticks = (low: number, high: number): number[] =>
@@ -77,34 +59,24 @@ function grid(view: Viewport): SVGElement[] {
   ];
 }
 
-/** The feasible set and the target, cut out by one clipping path for each half-plane. */
-function sets(view: Viewport, { halfPlanes, level }: Scene): SVGElement[] {
+/** The feasible set, and the target as the part of a disk that lies in it. */
+function sets(view: Drawing, { halfPlanes, level }: Scene): SVGElement[] {
   const origin: Point = [0, 0];
-  let inside = svg(
-    "g",
-    {},
-    view.circle(origin, FAR, "feasible"),
-    view.circle(origin, Math.sqrt(level), "target"),
-  );
-  const edges = halfPlanes.flatMap(([a, b, c], i) => {
-    const at = (along: number, inward: number): Point => {
-      const offset = c / (a * a + b * b) - inward;
-      return [offset * a - along * b, offset * b + along * a];
-    };
-    const corners = [at(-FAR, 0), at(FAR, 0), at(FAR, FAR), at(-FAR, FAR)];
-    inside = svg("g", { "clip-path": `url(#side-${i})` }, inside);
-    return [
-      svg("clipPath", { id: `side-${i}` }, view.line(corners, "")),
-      view.line(corners.slice(0, 2), "edge"),
-    ];
+  const feasible = halfPlanes.reduce((polygon, side) => clip(polygon, side), view.corners);
+  const mask = svg("clipPath", { id: "feasible" }, view.line(feasible, ""));
+  const target = svg("g", { "clip-path": "url(#feasible)" }, view.circle(origin, Math.sqrt(level), "target"));
+  const edges = halfPlanes.map(([a, b, c]) => {
+    const offset = c / (a * a + b * b);
+    const at = (along: number): Point => [offset * a - along * b, offset * b + along * a];
+    return view.line([at(-FAR), at(FAR)], "edge");
   });
   const contour =
     level > 0 ? view.circle(origin, Math.sqrt(level), "contour") : view.dot(origin, 5, "target");
-  return [inside, ...edges, contour];
+  return [view.line(feasible, "feasible"), mask, target, ...edges, contour];
 }
 
 /** Each iteration is a step towards the origin, if it takes one, and then the projections' net move. */
-function path(view: Viewport, start: Point, { history, x }: Result, kind: string): SVGElement {
+function path(view: Drawing, start: Point, { history, x }: Result, kind: string): SVGElement {
   const points = [start];
   const dots = history.map(({ position, spent }, k) => {
     const from = points[points.length - 1];
@@ -115,11 +87,7 @@ function path(view: Viewport, start: Point, { history, x }: Result, kind: string
   return svg("g", { class: kind }, view.line(points, "path"), ...dots, view.dot([x[0], x[1]], 6, "end"));
 }
 
-export function draw(
-  view: Viewport,
-  scene: Scene,
-  { analysis: { reach }, run, twin }: Outcome,
-): SVGElement[] {
+export function draw(view: Drawing, scene: Scene, { analysis: { reach }, run, twin }: Outcome): SVGElement[] {
   const balls = reach
     ? [
         view.circle(scene.anchor, reach.startRadius, "reach"),

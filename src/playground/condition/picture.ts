@@ -1,8 +1,9 @@
 // The picture, with handles that move the start and the anchor by pointer or by key.
 
+import type { Point } from "../../report/polygon.js";
 import { figure, h, setAttributes, svg } from "../ui/dom.js";
-import { draw, Viewport } from "./drawing.js";
-import type { Outcome, Point, Scene } from "./scenes.js";
+import { Drawing, draw } from "./drawing.js";
+import type { Outcome, Scene } from "./scenes.js";
 
 type Handle = "start" | "anchor";
 
@@ -23,7 +24,7 @@ export interface Picture {
 
 /** `move` is given a function from a handle's place to its next. */
 export function createPicture(move: (handle: Handle, to: (from: Point) => Point) => void): Picture {
-  let view: Viewport;
+  let view: Drawing;
   let redraw = (): void => {};
   const shapes = svg("g", {});
   const canvas = svg(
@@ -65,7 +66,7 @@ export function createPicture(move: (handle: Handle, to: (from: Point) => Point)
   function show(scene: Scene, outcome: Outcome): void {
     redraw = (): void => show(scene, outcome);
     if (element.clientWidth === 0) return;
-    view = new Viewport(scene.frame, element.clientWidth, element.clientHeight);
+    view = new Drawing(scene.frame, element.clientWidth, element.clientHeight);
     shapes.replaceChildren(...draw(view, scene, outcome));
     for (const name of ["start", "anchor"] as const) {
       const [left, top] = view.toScreen(scene[name]);

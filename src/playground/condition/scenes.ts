@@ -4,16 +4,15 @@ import { analyze } from "../../analysis/analyze.js";
 import type { Analysis } from "../../analysis/types.js";
 import { squaredNorm } from "../../objectives/squared-norm.js";
 import { linear } from "../../problem/linear.js";
+import type { HalfPlane, Point } from "../../report/polygon.js";
 import { solve } from "../../solver/solve.js";
 import type { Result } from "../../solver/types.js";
-
-export type Point = [x: number, y: number];
 
 export interface Scene {
   title: string;
   story: string;
-  /** a x + b y ≤ c, projected on in this order. */
-  halfPlanes: [a: number, b: number, c: number][];
+  /** Projected on in this order. */
+  halfPlanes: HalfPlane[];
   /** What the picture must show. */
   frame: [low: Point, high: Point];
   start: Point;
