@@ -21,9 +21,20 @@ export function checkFits(bytes: number, what: string, limit = Infinity): void {
   );
 }
 
+/** A shared memory reserves addresses for its maximum at once, and small devices refuse 4 GiB of them. */
+function reserveMemory(maximum = 65536): WebAssembly.Memory {
+  try {
+    return new WebAssembly.Memory({ initial: 4, maximum, shared: true });
+  } catch (cause) {
+    if (maximum * PAGE > KEPT) return reserveMemory(maximum / 2);
+    const message = `this runtime refused a WebAssembly memory (${cause}). Dispose of solvers that you no longer need.`;
+    throw new FejerError("too-large", message, { cause });
+  }
+}
+
 /** One WASM memory, handed out from the bottom up and released as a whole. Shared, so views survive growth. */
 export class Heap {
-  readonly memory = new WebAssembly.Memory({ initial: 4, maximum: 65536, shared: true });
+  readonly memory = reserveMemory();
   buffer: ArrayBufferLike = this.memory.buffer;
   /** Address 0 means "none", and the kernels keep no static data. */
   top = 1024;

@@ -1,10 +1,10 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
 import { ROOT } from "../support/cli.js";
 import { describeIfPresent } from "../support/shared.js";
 import { bundlers } from "./bundlers.js";
-import { chromiumPath, ISOLATION, launchChromium, openPage } from "./pages.js";
+import { chromiumPath, ISOLATION, launchChromium, openPage, serveFolder } from "./pages.js";
 import { createProject, expectClose, ISOLATIONS, inNode } from "./support.js";
 
 const STRICT = {
@@ -132,6 +132,28 @@ describeIfPresent(chromiumPath, "Chromium", "the packed package in Chromium", ()
       expect((await runCase("tiny", { worker: true })).message).toContain("gone.js could not be started");
       await runCase("configure", { wasm: { f64: "gone.wasm" } });
       expect((await runCase("tiny")).message).toMatch(/gone\.wasm could not be loaded.*404/);
+    });
+
+    it("works where 4 GiB of addresses cannot be reserved", async () => {
+      const { runCase } = await visit(serve, ISOLATION, () => {
+        WebAssembly.Memory = new Proxy(WebAssembly.Memory, {
+          construct(Memory, [limits]) {
+            if (limits.maximum > 4096) throw new RangeError("out of memory");
+            return new Memory(limits);
+          },
+        });
+      });
+      expectClose(await runCase("scan"), expected.scan);
+    });
+
+    it("runs the manual's page", async () => {
+      const [, html] = readFileSync(join(ROOT, "docs/browser.md"), "utf8").match(/^```html\n(.*?)^```/ms);
+      writeFileSync(join(project.folder, "manual.html"), `<!doctype html><body>${html}`);
+      const server = await serveFolder(project.folder);
+      onTestFinished(server.close);
+      const { page } = await openPage(browser, `${server.url}manual.html`);
+      await page.getByText("1.000 2.000").waitFor();
+      await page.close();
     });
 
     it("works without Symbol.dispose and SharedArrayBuffer", async () => {

@@ -20,24 +20,18 @@ export interface Timing {
   note?: string;
 }
 
-const WARM_UP = { sweeps: 2, ms: 200 };
-const TIMED = { sweeps: 5, ms: 500 };
+const LEAST = { sweeps: 8, ms: 1000 };
 
-/** The median time, of at least so many sweeps and so much time. */
-async function repeat(sweep: () => unknown, least: typeof TIMED): Promise<number> {
+/** The shortest time, since warming up and other programs can only lengthen a sweep. */
+async function time(sweep: () => unknown): Promise<number> {
   const times: number[] = [];
-  for (let total = 0; times.length < least.sweeps || total < least.ms; total += times[times.length - 1]) {
+  for (let total = 0; times.length < LEAST.sweeps || total < LEAST.ms; total += times[times.length - 1]) {
     await nextTurn();
     const before = performance.now();
     sweep();
     times.push(performance.now() - before);
   }
-  return times.sort((a, b) => a - b)[times.length >> 1];
-}
-
-async function time(sweep: () => unknown): Promise<number> {
-  await repeat(sweep, WARM_UP);
-  return repeat(sweep, TIMED);
+  return Math.min(...times);
 }
 
 /** The time is for one slice. */

@@ -53,7 +53,7 @@ export function create(): HTMLElement {
   bar.report("Takes a few seconds. Other busy tabs and programs distort the figures.");
 
   const method =
-    "A sweep projects once on every ray of a head phantom's noisy parallel-beam scan, by Kaczmarz's method. Each figure is the median of at least five sweeps, after a warm-up, without the time to set up. The matrix-free sweeps take the views in a spread order.";
+    "A sweep projects once on every ray of a head phantom's noisy parallel-beam scan, by Kaczmarz's method. Each figure is the fastest of at least eight sweeps, without the time to set up. The matrix-free sweeps take the views in a spread order.";
   return layOut(
     [group("Problem", problem, h("p", { className: "hint" }, method))],
     [...bar.elements, card("Speed against plain JavaScript: longer is faster", race)],

@@ -28,6 +28,7 @@ export class Display {
     [5, 150, 5],
     "Changes only how the images are shown",
   );
+  readonly zoom = sliderField("Zoom", [1, 6, 0.5], "Point at an image to move all three");
   readonly elements = Object.entries({ panels: this.panels, plots: this.plots }).map(([className, parts]) =>
     h("div", { className }, ...Object.values(parts).map(({ element }) => element)),
   );
@@ -39,6 +40,17 @@ export class Display {
   constructor() {
     this.white.set(100);
     this.white.element.oninput = (): void => this.refresh();
+    const [images] = this.elements;
+    this.zoom.set(1);
+    this.zoom.element.oninput = (): void => images.style.setProperty("--zoom", String(this.zoom.get()));
+    images.onpointermove = images.onpointerdown = ({ target, clientX, clientY }): void => {
+      const box = (target as Element).closest(".frame")?.getBoundingClientRect();
+      if (box)
+        images.style.setProperty(
+          "--focus",
+          `${(100 * (clientX - box.left)) / box.width}% ${(100 * (clientY - box.top)) / box.height}%`,
+        );
+    };
   }
 
   /** The value that is shown as white. */

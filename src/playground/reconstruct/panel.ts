@@ -34,7 +34,13 @@ export function createPanel(title: string, kind: string): Panel {
   const figures = h("dl");
   let shown: [Frame | undefined, number] = [undefined, 0];
   return {
-    element: h("section", { className: `card panel ${kind}` }, h("h2", {}, title), canvas, figures),
+    element: h(
+      "section",
+      { className: `card panel ${kind}` },
+      h("h2", {}, title),
+      h("div", { className: "frame" }, canvas),
+      figures,
+    ),
     show(frame, white) {
       if (frame === shown[0] && white === shown[1]) return;
       shown = [frame, white];

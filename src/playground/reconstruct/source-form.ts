@@ -77,8 +77,8 @@ export class SourceForm {
     ),
     pixel: numberField("Image pixel", length("Its side")),
     detectorPixel: numberField("Detector pixel", length("Its side")),
-    sourceOrigin: numberField("Source to axis", length("For a fan beam")),
-    sourceDetector: numberField("Source to detector", length("For a fan beam")),
+    sourceOrigin: numberField("Source–axis", length("For a fan beam")),
+    sourceDetector: numberField("Source–detector", length("For a fan beam")),
   };
   private readonly phantomPart = h("div", {}, ...Object.values(this.ofPhantom).map(({ element }) => element));
   private readonly filePart = this.layOutFilePart();

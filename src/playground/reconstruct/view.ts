@@ -25,7 +25,9 @@ function commandCard(): { element: HTMLElement; show(text: string): void } {
   return {
     element: card("The same image from the command line", h("div", { className: "command" }, text, copy)),
     show(command) {
-      text.textContent = command;
+      // Lines break between flags, never inside one.
+      const parts = command.split(/(\n| (?=--))/);
+      text.replaceChildren(...parts.map((part, i) => (i % 2 ? part : h("span", {}, part))));
       copy.textContent = "Copy";
       copy.disabled = command === "";
     },
@@ -55,7 +57,7 @@ class ReconstructView {
     inputs.onchange = (): Promise<void> => this.bar.start();
     this.format.element.onchange = (): void => this.showCommand();
     this.element = layOut(
-      [inputs, group("Output", this.display.white, this.format)],
+      [inputs, group("Output", this.display.white, this.display.zoom, this.format)],
       [...this.bar.elements, this.notes, ...this.display.elements, this.command.element],
     );
     acceptDrops(this.element, (files) => this.source.take(files));
@@ -108,6 +110,7 @@ class ReconstructView {
     const request = { source: this.source.get(), tuning: this.tuning.get() };
     let words = "";
     this.display.open();
+    this.tuning.suggest({});
     this.notes.replaceChildren(h("p", { className: "hint" }, "No scan yet."));
     this.showCommand();
     this.bar.report("files" in request.source ? "Reading the scan…" : "Simulating the scan…");

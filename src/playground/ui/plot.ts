@@ -13,6 +13,26 @@ const HEIGHT = 164;
 const style = getComputedStyle(document.documentElement);
 const color = (name: string): string => style.getPropertyValue(`--${name}`);
 
+const MOST_TICKS = 6;
+
+/** uPlot's own never end for some ranges that are not round. */
+function logTicks(_: uPlot, __: number, low: number, high: number): number[] {
+  const first = Math.floor(Math.log10(low));
+  const decades = Array.from(
+    { length: Math.ceil(Math.log10(high)) - first + 1 },
+    (_, i) => 10 ** (first + i),
+  );
+  const [fine, middling, coarse] = [[1, 1.5, 2, 3, 5, 7], [1, 2, 5], [1]].map((factors) =>
+    decades
+      .flatMap((decade) => factors.map((factor) => factor * decade))
+      .filter((tick) => tick >= low && tick <= high),
+  );
+  const stride = Math.ceil(coarse.length / MOST_TICKS);
+  return (
+    [fine, middling].find(({ length }) => length <= MOST_TICKS) ?? coarse.filter((_, i) => i % stride === 0)
+  );
+}
+
 /** Each line is a label and the name of its colour in the style sheet. */
 export function createPlot(title: string, lines: [string, string][], isLogarithmic = false): Plot {
   const holder = h("div", { className: "plot", role: "img", ariaLabel: `${title} against iteration` });
@@ -46,11 +66,19 @@ export function createPlot(title: string, lines: [string, string][], isLogarithm
       cursor: { drag: { x: false }, y: false },
       scales: {
         x: { time: false, range: (_, __, last) => [1, Math.max(2, last)] },
-        y: { distr: isLogarithmic ? 3 : 1 },
+        y: isLogarithmic
+          ? { distr: 3, range: (_, low, high) => (low > 0 ? [low / 1.3, high * 1.3] : [0.1, 1]) }
+          : {},
       },
       axes: [
         { ...axis, size: 24, space: 36, incrs: [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000] },
-        { ...axis, size: 52, space: 24, values: (_, ticks) => ticks.map(label) },
+        {
+          ...axis,
+          size: 52,
+          space: 24,
+          values: (_, ticks) => ticks.map(label),
+          ...(isLogarithmic && { splits: logTicks, filter: (_, ticks) => ticks }),
+        },
       ],
       series: [{}, ...lines.map(([, name]) => ({ stroke: color(name), width: 2, points: { show: false } }))],
     },
@@ -61,5 +89,12 @@ export function createPlot(title: string, lines: [string, string][], isLogarithm
     if (contentRect.width > 0)
       requestAnimationFrame(() => plot.setSize({ width: contentRect.width, height: HEIGHT }));
   }).observe(holder);
-  return { element: card(title, holder, readOut), show: (data) => plot.setData(data) };
+  const canShow = (value: number | null): boolean =>
+    Number.isFinite(value) && (!isLogarithmic || Number(value) > 0);
+  const show: Plot["show"] = ([iterations, ...lists]) =>
+    plot.setData([
+      iterations,
+      ...lists.map((values) => values.map((value) => (canShow(value) ? value : null))),
+    ]);
+  return { element: card(title, holder, readOut), show };
 }

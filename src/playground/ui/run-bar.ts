@@ -46,7 +46,7 @@ export function createRunBar(
       if (running !== controller) return;
       if (controller.signal.aborted) report(`Stopped. ${status.textContent}`, progress.value);
       else {
-        report("Not run.");
+        report("Not done.");
         alert.show(error);
       }
     }
