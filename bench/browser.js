@@ -49,8 +49,14 @@ async function frameGaps(browser, url) {
     note();
     return times;
   });
+  const devtools = await page.context().newCDPSession(page);
+  await devtools.send("Performance.enable", { timeDomain: "threadTicks" });
   await page.getByRole("button", { name: "Run" }).click();
   console.log(await jobEnded(page));
+  const { metrics } = await devtools.send("Performance.getMetrics");
+  console.log(
+    `The main thread worked for ${round(metrics.find(({ name }) => name === "TaskDuration").value)} s in all`,
+  );
   return times.evaluate((times) => times.slice(1).map((time, i) => time - times[i]));
 }
 

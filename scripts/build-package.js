@@ -29,13 +29,18 @@ const { metafile } = await build({
   mainFields: ["module", "main"],
   target: "es2022",
   charset: "utf8",
+  // A page with no bundler loads these files as they are. Node prints the line of an uncaught error, so they are short.
+  minify: true,
+  lineLimit: 200,
+  sourcemap: true,
   external: ["node:*", ...Object.keys({ ...dependencies, ...optionalDependencies })],
   metafile: true,
 });
 // No chunk has side effects, so a bare import of one only slows loading and makes users' bundlers warn.
-for (const file of Object.keys(metafile.outputs))
-  writeFileSync(file, readFileSync(file, "utf8").replace(/^import "\.[\w./]*\/chunk-\w+\.js";\n/gm, ""));
-writeFileSync("dist/cli.js", `#!/usr/bin/env node\n${readFileSync("dist/cli.js", "utf8")}`);
+// Blanks keep the source maps true.
+const blank = (text) => text.replace(/./g, " ");
+for (const file of Object.keys(metafile.outputs).filter((file) => file.endsWith(".js")))
+  writeFileSync(file, readFileSync(file, "utf8").replace(/\bimport\s*"\.[\w./]*\/chunk-\w+\.js";/g, blank));
 chmodSync("dist/cli.js", 0o755);
 writeFileSync("dist/worker.js", worker);
 for (const file of ["f32.wasm", "f64.wasm"]) copyFileSync(`src/engine/generated/${file}`, `dist/${file}`);

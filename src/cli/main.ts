@@ -1,3 +1,4 @@
+#!/usr/bin/env node
 // The command. Exit code 0: it ran. 2: bad input. 1: our fault.
 
 import { Command, CommanderError } from "commander";

@@ -20,6 +20,8 @@ export type FejerErrorCode =
 
 /** Every refusal. The message names the input, the place and the remedy. */
 export class FejerError extends Error {
+  /** Consoles print the class's name, which minifying would change. */
+  static override readonly name = "FejerError";
   override readonly name = "FejerError";
   readonly code: FejerErrorCode;
 

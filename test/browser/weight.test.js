@@ -1,5 +1,6 @@
 // What the core costs a page, and how it meets runtimes that are not the usual ones.
 
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
@@ -9,19 +10,22 @@ import { ROOT, runNode } from "../support/cli.js";
 const TINY = "solve({ constraints: [linear([[2]], { equals: [6] })] })";
 
 describe("the core", () => {
-  it("is at most 80 KB gzipped with its kernels, and holds no file reader or plot", async () => {
-    const { outputFiles } = await build({
-      entryPoints: [join(ROOT, "dist/index.js")],
+  it("is at most 80 KB gzipped as a plain page loads it, kernels included, and holds no file reader or plot", async () => {
+    const { metafile } = await build({
+      entryPoints: ["dist/index.js"],
+      absWorkingDir: ROOT,
       bundle: true,
-      minify: true,
-      format: "esm",
-      external: ["./chunks/solver-worker-*", "./solver-worker-*"],
       write: false,
+      metafile: true,
     });
-    const [{ contents, text }] = outputFiles;
-    expect(text.match(/"AGFzbQ/g), "both precisions' kernels, in base 64").toHaveLength(2);
-    expect(text).not.toMatch(/h5wasm|MatrixMarket|uplot|<svg/i);
-    expect(gzipSync(contents).length).toBeLessThanOrEqual(80_000);
+    const loaded = new Set(["dist/index.js"]);
+    for (const file of loaded)
+      for (const { path, kind } of metafile.inputs[file].imports)
+        if (kind === "import-statement") loaded.add(path);
+    const files = [...loaded].map((file) => readFileSync(join(ROOT, file)));
+    expect(files.join().match(/"AGFzbQ/g), "both precisions' kernels, in base 64").toHaveLength(2);
+    expect(files.join()).not.toMatch(/h5wasm|MatrixMarket|uplot|<svg/i);
+    expect(files.reduce((sum, file) => sum + gzipSync(file).length, 0)).toBeLessThanOrEqual(80_000);
   });
 
   it("can be required", async () => {
