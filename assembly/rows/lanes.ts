@@ -5,35 +5,14 @@
 import { Both, BYTES, Floor, V } from "../simd";
 import { Row } from "./row";
 
+// Offsets are written out at each load, because only constants there become part of the instruction.
 class Lanes {
-  @inline static address(x: usize, indices: usize, entry: usize): usize {
-    return x + load<usize>(indices + entry * 4) * BYTES;
+  @inline static term(x: usize, index: usize, weight: v128): v128 {
+    return V.mul(weight, v128.load(x + index * BYTES));
   }
-  @inline static weight(weights: usize, entry: usize): v128 {
-    return v128.load_splat<real>(weights + entry * BYTES);
-  }
-  @inline static terms(x: usize, indices: usize, weights: usize, entry: usize): v128 {
-    return V.add(
-      V.mul(Lanes.weight(weights, entry), v128.load(Lanes.address(x, indices, entry))),
-      V.mul(Lanes.weight(weights, entry + 1), v128.load(Lanes.address(x, indices, entry + 1))),
-    );
-  }
-  @inline static update<B>(
-    x: usize,
-    indices: usize,
-    weights: usize,
-    entry: usize,
-    c: v128,
-    min: v128,
-    max: v128,
-  ): void {
-    const first = Lanes.address(x, indices, entry);
-    v128.store(first, V.bound<B>(V.addProduct(v128.load(first), c, Lanes.weight(weights, entry)), min, max));
-    const second = Lanes.address(x, indices, entry + 1);
-    v128.store(
-      second,
-      V.bound<B>(V.addProduct(v128.load(second), c, Lanes.weight(weights, entry + 1)), min, max),
-    );
+  @inline static update<B>(x: usize, index: usize, weight: v128, c: v128, min: v128, max: v128): void {
+    const at = x + index * BYTES;
+    v128.store(at, V.bound<B>(V.addProduct(v128.load(at), c, weight), min, max));
   }
 }
 
@@ -45,10 +24,14 @@ export function dotLanes(x: usize): v128 {
   let even = V.zero();
   let odd = V.zero();
   do {
-    even = V.add(even, V.add(Lanes.terms(x, indices, weights, 0), Lanes.terms(x, indices, weights, 2)));
-    odd = V.add(odd, V.add(Lanes.terms(x, indices, weights, 4), Lanes.terms(x, indices, weights, 6)));
-    weights += 8 * BYTES;
-    indices += 32;
+    const a = Lanes.term(x, load<usize>(indices), v128.load_splat<real>(weights));
+    const b = Lanes.term(x, load<usize>(indices, 4), v128.load_splat<real>(weights, BYTES));
+    const c = Lanes.term(x, load<usize>(indices, 8), v128.load_splat<real>(weights, 2 * BYTES));
+    const d = Lanes.term(x, load<usize>(indices, 12), v128.load_splat<real>(weights, 3 * BYTES));
+    even = V.add(even, V.add(a, b));
+    odd = V.add(odd, V.add(c, d));
+    weights += 4 * BYTES;
+    indices += 16;
   } while (weights < end);
   return V.mul(V.add(even, odd), V.splat(Row.scale));
 }
@@ -58,10 +41,14 @@ function addEntries<B>(x: usize, c: v128, min: v128, max: v128): void {
   let indices = Row.indices;
   let weights = Row.weights;
   do {
-    Lanes.update<B>(x, indices, weights, 0, c, min, max);
-    Lanes.update<B>(x, indices, weights, 2, c, min, max);
-    Lanes.update<B>(x, indices, weights, 4, c, min, max);
-    Lanes.update<B>(x, indices, weights, 6, c, min, max);
+    Lanes.update<B>(x, load<usize>(indices), v128.load_splat<real>(weights), c, min, max);
+    Lanes.update<B>(x, load<usize>(indices, 4), v128.load_splat<real>(weights, BYTES), c, min, max);
+    Lanes.update<B>(x, load<usize>(indices, 8), v128.load_splat<real>(weights, 2 * BYTES), c, min, max);
+    Lanes.update<B>(x, load<usize>(indices, 12), v128.load_splat<real>(weights, 3 * BYTES), c, min, max);
+    Lanes.update<B>(x, load<usize>(indices, 16), v128.load_splat<real>(weights, 4 * BYTES), c, min, max);
+    Lanes.update<B>(x, load<usize>(indices, 20), v128.load_splat<real>(weights, 5 * BYTES), c, min, max);
+    Lanes.update<B>(x, load<usize>(indices, 24), v128.load_splat<real>(weights, 6 * BYTES), c, min, max);
+    Lanes.update<B>(x, load<usize>(indices, 28), v128.load_splat<real>(weights, 7 * BYTES), c, min, max);
     weights += 8 * BYTES;
     indices += 32;
   } while (weights < end);

@@ -45,7 +45,7 @@ export function traceLanes(source: Source): void {
   let weights = Row.weights;
   do {
     const next = i32x4.add(phase, phaseAdvance);
-    near = i32x4.add(i32x4.add(near, nearAdvance), v128.and(i32x4.gt_s(phase, next), across));
+    near = i32x4.add(near, i32x4.add(nearAdvance, v128.and(i32x4.gt_s(phase, next), across)));
     phase = next;
     const part = f32x4.convert_i32x4_s(next);
     v128.store(weights, f32x4.sub(half, part));

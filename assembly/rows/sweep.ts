@@ -4,8 +4,9 @@ import { BYTES, V } from "../simd";
 import { addLanes, dotLanes } from "./lanes";
 import { addAndBound, clipOpen, openAndDot, openRow } from "./open";
 import { aimRay } from "./ray";
+import { addSteps, traceSteps } from "./ray-steps";
 import { addTiles, traceTiles } from "./ray-tiles";
-import { RAY_TILES, Row } from "./row";
+import { RAY_ENTRIES, RAY_TILES, Row } from "./row";
 import { Pass, step } from "./step";
 
 /** Each ray is aimed early, so that its divisions overlap the wait for the product of the ray before. */
@@ -34,19 +35,45 @@ export function sweepSingle(from: usize, to: usize, out: usize, pass: Pass): voi
   }
 }
 
-export function sweepLanes(from: usize, to: usize, out: usize, pass: Pass): void {
-  const products = Row.scratch - 32;
+/** `step` for each lane. */
+function stepLanes(pass: Pass, row: u32, products: v128, out: usize): v128 {
+  const given = Row.scratch - 32;
   const coefficients = Row.scratch - 16;
+  v128.store(given, products);
   v128.store(coefficients, V.zero());
+  for (let lane: usize = 0; lane < pass.problems; lane++) {
+    const product = <f64>load<real>(given + lane * BYTES);
+    store<real>(coefficients + lane * BYTES, <real>step(pass, lane, row, product, out));
+  }
+  return v128.load(coefficients);
+}
+
+function sweepSteps(from: usize, to: usize, out: usize, pass: Pass): void {
+  const source = pass.source;
+  aimRay(source, load<u32>(pass.list + (from << 2)));
+  for (let at = from; at < to; at++) {
+    const products = traceSteps(source, pass.x);
+    if (at + 1 < to) aimRay(source, load<u32>(pass.list + (at << 2), 4));
+    const c = stepLanes(pass, load<u32>(pass.list + (at << 2)), products, out);
+    if (v128.any_true(c)) addSteps(c, V.splat(pass.min), V.splat(pass.max));
+  }
+}
+
+export function sweepLanes(from: usize, to: usize, out: usize, pass: Pass): void {
+  if (
+    BYTES === 4 &&
+    pass.source.kind === RAY_ENTRIES &&
+    pass.target === pass.x &&
+    !pass.boxLower &&
+    from < to
+  ) {
+    sweepSteps(from, to, out, pass);
+    return;
+  }
   for (let at = from; at < to; at++) {
     const row = load<u32>(pass.list + (at << 2));
     openRow(pass.source, row, pass.x);
-    v128.store(products, dotLanes(pass.x));
-    for (let lane: usize = 0; lane < pass.problems; lane++) {
-      const product = <f64>load<real>(products + lane * BYTES);
-      store<real>(coefficients + lane * BYTES, <real>step(pass, lane, row, product, out));
-    }
-    const c = v128.load(coefficients);
+    const c = stepLanes(pass, row, dotLanes(pass.x), out);
     if (!v128.any_true(c)) continue;
     addLanes(pass.target, c, V.splat(pass.min), V.splat(pass.max));
     if (pass.boxLower) clipOpen(pass.source, pass.target, pass.boxLower, pass.boxUpper);
