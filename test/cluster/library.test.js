@@ -56,6 +56,12 @@ describe.skipIf(lacksMpi())("fejer/cluster", () => {
     });
   });
 
+  it("runs the manual's program", async () => {
+    const [, source] = /^```js\n(.*?)^```/ms.exec(readFileSync(join(ROOT, "docs/clusters.md"), "utf8"));
+    const job = startRanks(2, ["--input-type=module", "-e", source], { cwd: ROOT });
+    expect(await job.ended).toMatchObject({ code: 0, stdout: "converged\n" });
+  });
+
   it.each([
     ["ends", "", "rank 1 ended"],
     ["crashes", "throw new Error('own fault')", "own fault"],

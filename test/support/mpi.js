@@ -12,6 +12,7 @@ const LOCAL = {
   OMPI_MCA_btl: "self,vader",
   OMPI_MCA_btl_vader_single_copy_mechanism: "none",
   OMPI_MCA_oob_tcp_if_include: "lo",
+  OMPI_MCA_mpi_yield_when_idle: "1",
 };
 
 /** Starts a program. Gives { child, ended }, where `ended` promises { code, signal, stdout, stderr }. */
