@@ -81,6 +81,10 @@ function filterViews(
   return filtered;
 }
 
+/** One pass gains from threads only on a far larger scan than many sweeps do. */
+export const fbpThreads = ({ angles, size }: ScanGeometry, most?: number): number =>
+  threadsFor((angles.length * size * size) / 50, most).threads;
+
 /** The image of a parallel-beam or fan-beam scan by filtered back-projection, in attenuation per unit length. */
 export async function filteredBackProjection(
   geometry: ScanGeometry,
@@ -101,7 +105,7 @@ export async function filteredBackProjection(
   const margin = Math.ceil(Math.max(detectors / 4, offCenter)) + 1;
   const pitch = 4 * Math.ceil(size / 4);
   const cost = angles.length * size * size;
-  const { threads } = threadsFor(cost / 50, options.threads);
+  const threads = fbpThreads(geometry, options.threads);
   const space = await Space.open({ unknowns: size * pitch, precision: "f32", threads });
   try {
     const filtered = filterViews(geometry, sinogram, filter, margin);

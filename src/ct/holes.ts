@@ -62,10 +62,12 @@ export function deadColumns(sinogram: Float64Array, width: number, isThorough: b
     return mean(column.map((value) => Math.abs(value - middle)));
   };
   const scores = byColumn(excess, width, (column) => mean(column.map(Math.abs)));
-  const local = runningMedian(scores, 10);
+  // The fourth largest of thirteen: three dead columns together do not hide each other.
+  const local = runningMedian(scores, 6, 9);
   const floor = (isThorough ? 0.01 : 0.05) * (quantile(usual, 0.999) - quantile(usual, 0.001));
-  const suspects = indices(width).filter((j) => scores[j] > Math.max(floor, 6 * local[j]));
+  const suspects = indices(width).filter((j) => scores[j] > Math.max(floor, 5 * local[j]));
   if (isThorough || suspects.length === 0) return suspects;
   const [own, around, apart] = [views, usual, excess].map((table) => byColumn(table, width, wavering));
-  return suspects.filter((j) => around[j] > 0 && (own[j] === 0 || apart[j] > 0.25 * scores[j]));
+  const isErratic = (j: number): boolean => apart[j] > 0.25 * scores[j] && views.length >= 32 * width;
+  return suspects.filter((j) => around[j] > 0 && (own[j] === 0 || isErratic(j)));
 }

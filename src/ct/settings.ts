@@ -20,8 +20,12 @@ const STEPS = optionTable.steps.fallback;
 /** For a method that the user names, which gets no other setting from here. */
 const NAMED_ITERATIONS = 50;
 
+/** Short rays would pile their noise up in the corners. Damping calms them, and slows the others by this factor. */
+const [DAMPING, DAMPED] = [0.2, 1.4];
+
 interface Regime {
   iterations: number;
+  damping?: number;
   /** The relaxation of the first and of the last iteration. */
   first: number;
   last: number;
@@ -53,7 +57,14 @@ function noisyRegime(geometry: ScanGeometry, sinogram: Float64Array): Regime {
   const noise = clamp(noiseLevel(sinogram, detectors) / typicalDepth(sinogram) || 0, 1e-3, 1);
   const weight = 0.136 * noise ** (2 / 3) * Math.sqrt(angles.length * size);
   const last = Math.min(1, 0.12 / weight / coveredShare(geometry) ** 2);
-  return { iterations: iterationsFor(geometry), first: Math.min(1, 5 * last), last, weight };
+  const [first, iterations] = [Math.min(1, 5 * last), iterationsFor(geometry)];
+  return {
+    iterations,
+    damping: DAMPING,
+    first: DAMPED * first,
+    last: DAMPED * last,
+    weight: weight / DAMPED,
+  };
 }
 
 function isAirNoisy(sinogram: Float64Array, width: number): boolean {
@@ -96,7 +107,7 @@ export async function defaultSettings(
   const { method = "auto", strings, blocks, extrapolate, lineSearch, momentum } = given;
   if (method !== "auto" || strings || blocks || extrapolate || lineSearch || momentum)
     return { precision: "f32", iterations: NAMED_ITERATIONS };
-  const { iterations, first, last, weight } = (await isExact(geometry, sinogram, given.threads))
+  const { iterations, damping, first, last, weight } = (await isExact(geometry, sinogram, given.threads))
     ? exactRegime(geometry)
     : noisyRegime(geometry, sinogram);
   const rounded = (value: number, digits: number): number => Number(value.toPrecision(digits));
@@ -106,7 +117,7 @@ export async function defaultSettings(
   return {
     precision: "f32",
     iterations,
-    ...(given.relaxation === undefined && { relaxation: rounded(first, 2), relaxationDecay }),
+    ...(given.relaxation === undefined && { damping, relaxation: rounded(first, 2), relaxationDecay }),
     ...(given.objective &&
       !given.schedule && { stepRatio: 1 - rounded(1 - fall ** (1 / (steps * iterations)), 2) }),
   };

@@ -43,6 +43,8 @@ export function airLevel(sinogram: Float64Array, width: number): number | undefi
 
 /** An object is taken to reach at most this many times as far as the detector sees. */
 const FARTHEST = 2.5;
+/** A bound on the padded radius, in widths of the detector, against pixels or an axis that make no sense. */
+const WIDEST = 1.5;
 
 /** The pixels to add on each side of the image, so that it holds everything that casts a shadow. */
 export function paddingFor(geometry: ScanGeometry, sinogram: Float64Array): number {
@@ -64,6 +66,10 @@ export function paddingFor(geometry: ScanGeometry, sinogram: Float64Array): numb
     };
     return Math.max(0, ...sides.map(reach));
   });
-  const radius = Math.min(quantile(reaches, 0.95), (0.7 * sourceOrigin) / pixel);
+  const radius = Math.min(
+    quantile(reaches, 0.95),
+    WIDEST * Math.max(size, detectors),
+    (0.7 * sourceOrigin) / pixel,
+  );
   return Math.max(0, Math.floor(radius - size / 2));
 }

@@ -72,19 +72,19 @@ export function interpolate(values: Numbers, place: number): number {
   return left === inside ? values[left] : values[left] + (inside - left) * (values[left + 1] - values[left]);
 }
 
-/** The median of the entries within `reach` of each. The list is mirrored at its ends. */
-export function runningMedian(values: Float64Array, reach: number): Float64Array {
+/** The median of the entries within `reach` of each. The ends go on level. Another `rank`, from 0 up, is another quantile. */
+export function runningMedian(values: Float64Array, reach: number, rank = reach): Float64Array {
   const last = values.length - 1;
   const window = new Float64Array(2 * reach + 1);
   return values.map((_, j) => {
     // An insertion sort beats the built-in one on so few numbers.
     for (let filled = 0; filled < window.length; filled++) {
-      const value = values[Math.max(0, last - Math.abs(last - Math.abs(j - reach + filled)))];
+      const value = values[clamp(j - reach + filled, 0, last)];
       let at = filled;
       for (; at > 0 && window[at - 1] > value; at--) window[at] = window[at - 1];
       window[at] = value;
     }
-    return window[reach];
+    return window[rank];
   });
 }
 

@@ -34,6 +34,8 @@ const HOLD_EVERY = 6;
 /** Factors on the default step scale, a SIMD lane each. If the first or last wins, the next four on its side are tried. */
 const FACTORS = [1 / 9, 1 / 3, 1, 3];
 const LEAP = 81;
+/** Errors that neighbouring views share can be predicted too, so a third of the scale must predict 3 % better. */
+const CAUTION = 0.027;
 /** A trial ends after so many iterations without a gain of this share. */
 const [PATIENCE, GAIN] = [8, 0.002];
 
@@ -73,7 +75,7 @@ export async function tune(
       predictionError: Infinity,
       heldOutViews: held.geometry.angles.length,
     };
-    let bestFactor = 1;
+    let [bestFactor, bestScore] = [1, Infinity];
     const tryFactors = async (factors: readonly number[]): Promise<void> => {
       session.start(factors.map(() => ({})));
       const { runs } = session;
@@ -87,7 +89,9 @@ export async function tune(
           const { array } = operator.forward(point.x, predicted);
           const error = norm(held.values.map((value, ray) => value - array[ray])) / heldNorm;
           if (error < (1 - GAIN) * lows[i]) [lows[i], lastGain] = [error, k];
-          if (error >= (1 - GAIN) * best.predictionError) continue;
+          const score = error * factors[i] ** (factors[i] < 1 ? -CAUTION : 0);
+          if (score >= (1 - GAIN) * bestScore) continue;
+          bestScore = score;
           const stepScale = hasScale ? point.numbers.stepScale : undefined;
           [best, bestFactor] = [{ ...best, stepScale, iterations: k, predictionError: error }, factors[i]];
         }

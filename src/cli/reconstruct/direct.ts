@@ -1,12 +1,13 @@
 // reconstruct --method fbp
 
 import { Canvas } from "../../ct/canvas.js";
-import { filteredBackProjection } from "../../ct/fbp.js";
+import { fbpThreads, filteredBackProjection } from "../../ct/fbp.js";
 import { project } from "../../ct/project.js";
 import { valueAt } from "../../problem/checks.js";
 import { FejerError } from "../../problem/errors.js";
 import { flagOf, optionTable } from "../../solver/options.js";
 import { pick } from "../../solver/resolve.js";
+import type { Result } from "../../solver/types.js";
 import { interrupted, showProgress } from "../terminal.js";
 import { loadBounds } from "./bounds.js";
 import { FBP, type ReconstructFlags } from "./flags.js";
@@ -37,6 +38,7 @@ export interface DirectResult {
   maxViolation: number;
   objective: null;
   seconds: number;
+  engine: Result["engine"];
   settings: Record<string, unknown>;
 }
 
@@ -78,6 +80,7 @@ export async function reconstructDirectly(volume: Volume, flags: ReconstructFlag
     maxViolation,
     objective: null,
     seconds: (performance.now() - startedAt) / 1000,
+    engine: { simd: true, threads: fbpThreads(geometry, threads), precision: "f32" },
     settings: { method: FBP, filter },
   };
 }

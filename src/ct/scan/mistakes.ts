@@ -41,6 +41,8 @@ export function checkLook(stored: Float64Array, width: number, isIntensity: bool
       refuse("looks like line integrals already: it is near 0 at the detector's ends. Leave --log out");
     return [];
   }
+  if (high < -0.1 * low && dimmer > 0.75)
+    return [`${name} is mostly negative. Line integrals are −log(I/I₀): is the sign missing?`];
   if (low < 0 || !(dimmer > middle)) return [];
   const problem =
     "like raw intensities: it is brightest at the detector's ends. Add --log, or --flat and --dark";

@@ -115,6 +115,15 @@ export async function openScan(file: DataFile, options: ScanOptions = {}): Promi
     .map((probe) => ({ ...probe, depth: typicalDepth(probe.slice.sinogram) }))
     .sort((a, b) => b.depth - a.depth)
     .filter(({ depth }, _, [deepest]) => depth >= 0.3 * deepest.depth);
+  if (probes.every(({ slice }) => slice.masked.length === slice.sinogram.length)) {
+    const causes = cleaner.isIntensity
+      ? "NaN, or no brighter than the dark. Check --flat, --dark and --log"
+      : "NaN or infinite";
+    throw new FejerError(
+      "invalid-value",
+      `${file.name} has no usable sample${rows > 1 ? ` in slices ${listOf(probed).join(", ")}` : ""}: all are ${causes}.`,
+    );
+  }
   if (checks && !cleaner.flat)
     warnings.push(...checkLook(probes[0].values, width, cleaner.isIntensity, file.name));
 
