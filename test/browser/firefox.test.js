@@ -7,10 +7,11 @@ import { join } from "node:path";
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { describeIfPresent } from "../support/shared.js";
 import { bundlers } from "./bundlers.js";
-import { findProgram } from "./pages.js";
+import { findProgram, ISOLATION } from "./pages.js";
 import { createProject, expectClose, ISOLATIONS, inNode } from "./support.js";
 
 const firefoxPath = process.env.FIREFOX ?? findProgram("firefox-esr", "firefox");
+const SLOW = { timeout: 300_000 };
 const CALLS = [["tiny"], ["scan"], ["inWorker"], ["aborted"], ["files"]];
 
 /** The test's own server is the proxy, so Firefox's background requests go no further. */
@@ -46,33 +47,43 @@ describeIfPresent(firefoxPath, "Firefox", "the packed package in Firefox", () =>
   });
   afterAll(() => project?.remove());
 
-  it.for(ISOLATIONS)(
-    "gets Node's results %s",
-    { timeout: 300_000 },
-    async ([name, headers, engine], context) => {
-      let onPost;
-      const posted = new Promise((resolve) => {
-        onPost = resolve;
-      });
-      const server = await (await bundlers["a plain script"](project.folder, onPost))(headers);
-      context.onTestFinished(server.close);
-      const profile = join(project.folder, `profile ${name}`);
-      writeProfile(profile, new URL(server.url));
-      const url = `${server.url}?${new URLSearchParams({ post: JSON.stringify(CALLS) })}`;
-      const firefox = spawn(firefoxPath, ["--headless", "--no-remote", "--profile", profile, url], {
-        stdio: "ignore",
-        env: { ...process.env, HOME: profile },
-      });
-      const ended = once(firefox, "exit");
-      context.onTestFinished(() => firefox.kill("SIGKILL") && ended);
+  /** Opens a path in the plain app, and gives what the page posts. */
+  async function postedBy(path, headers, { onTestFinished, task }) {
+    let onPost;
+    const posted = new Promise((resolve) => {
+      onPost = resolve;
+    });
+    const server = await (await bundlers["a plain script"](project.folder, onPost))(headers);
+    onTestFinished(server.close);
+    const profile = join(project.folder, `profile ${task.id}`);
+    writeProfile(profile, new URL(server.url));
+    const url = new URL(path, server.url).href;
+    const firefox = spawn(firefoxPath, ["--headless", "--no-remote", "--profile", profile, url], {
+      stdio: "ignore",
+      env: { ...process.env, HOME: profile },
+    });
+    const ended = once(firefox, "exit");
+    onTestFinished(() => firefox.kill("SIGKILL") && ended);
+    return JSON.parse(
+      await Promise.race([posted, ended.then(() => expect.fail("Firefox ended before the page did"))]),
+    );
+  }
 
-      const text = await Promise.race([
-        posted,
-        ended.then(() => expect.fail("Firefox ended before the page did")),
-      ]);
-      const [tiny, scan, inWorker, ...rest] = expected;
-      const compared = { ...inWorker, engine, twin: { ...inWorker.twin, engine } };
-      expectClose(JSON.parse(text), [tiny, { ...scan, engine }, compared, ...rest]);
-    },
-  );
+  it.for(ISOLATIONS)("gets Node's results %s", SLOW, async ([, headers, engine], context) => {
+    const results = await postedBy(
+      `?${new URLSearchParams({ post: JSON.stringify(CALLS) })}`,
+      headers,
+      context,
+    );
+    const [tiny, scan, inWorker, ...rest] = expected;
+    const compared = { ...inWorker, engine, twin: { ...inWorker.twin, engine } };
+    expectClose(results, [tiny, { ...scan, engine }, compared, ...rest]);
+  });
+
+  it("runs the playground's first reconstruction and verdict", SLOW, async (context) => {
+    expect(await postedBy("/framed-playground.html", ISOLATION, context)).toEqual([
+      expect.stringMatching(/^Done/),
+      "Unreachable",
+    ]);
+  });
 });

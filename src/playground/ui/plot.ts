@@ -61,6 +61,7 @@ export function createPlot(title: string, lines: [string, string][], isLogarithm
       width: 300,
       height: HEIGHT,
       padding: [8, 12, 0, 0],
+      pxAlign: false,
       legend: { show: false },
       hooks: { setCursor: [describe], setData: [describe] },
       cursor: { drag: { x: false }, y: false },
