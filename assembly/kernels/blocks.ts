@@ -4,8 +4,8 @@
 import { addOpen, dotOpen, openRow, transformOpen } from "../rows/open";
 import { cellStart, cellWidth, Row } from "../rows/row";
 import { Pass } from "../rows/step";
+import { sweepLanes, sweepSingle } from "../rows/sweep";
 import { BYTES, V } from "../simd";
-import { sweep } from "./sweep";
 
 /** a / w, and 0 where w is 0. */
 function over(a: v128, w: v128): v128 {
@@ -37,7 +37,9 @@ export function sweepAndWeigh(
   transform: u32,
 ): void {
   for (let at = from; at < to; at++) {
-    sweep(at, at + 1, out, pass);
+    // These two leave the row open.
+    if (pass.source.inLanes) sweepLanes(at, at + 1, out, pass);
+    else sweepSingle(at, at + 1, out, pass);
     transformOpen(transform);
     addOpen(pass.source, w, 1);
   }

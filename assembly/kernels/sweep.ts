@@ -3,8 +3,9 @@
 // Like every kernel, these take a range from ≤ i < to and `out`, eight f64 that start at 0 and that the
 // caller sums over the ranges.
 
-import { Row } from "../rows/row";
-import { Pass } from "../rows/step";
+import { accumulateStored } from "../rows/accumulate";
+import { Row, STORED } from "../rows/row";
+import { ACCUMULATE, Pass } from "../rows/step";
 import { sweepLanes, sweepSingle } from "../rows/sweep";
 
 /** Gives this thread its own memory: 32 bytes for lanes, then room for the longest row. */
@@ -15,6 +16,7 @@ export function useScratch(address: usize): void {
 /** Visits list[from … to). */
 export function sweep(from: usize, to: usize, out: usize, pass: Pass): void {
   if (pass.source.inLanes) sweepLanes(from, to, out, pass);
+  else if (pass.rule === ACCUMULATE && pass.source.kind === STORED) accumulateStored(from, to, out, pass);
   else sweepSingle(from, to, out, pass);
 }
 

@@ -5,7 +5,7 @@
 import { BYTES, V } from "../simd";
 import { DENSE, NARROW, Row } from "./row";
 
-class Cells {
+export class Cells {
   @inline static address<I>(x: usize, indices: usize, cell: usize): usize {
     return x + <usize>load<I>(indices + cell * sizeof<I>()) * BYTES;
   }
@@ -20,16 +20,32 @@ class Cells {
     return v128.load32_lane(Cells.address<I>(x, indices, 3), three, 3);
   }
 
-  /** Adds one vector of changes to its cells. */
-  @inline static update<I, C>(x: usize, indices: usize, change: v128, min: v128, max: v128): void {
+  @inline static moved(cells: v128, change: v128, min: v128, max: v128, clips: bool): v128 {
+    return clips ? V.clamp(V.add(cells, change), min, max) : V.add(cells, change);
+  }
+
+  /** `update` with no bounds. */
+  @inline static add<I, C>(x: usize, indices: usize, change: v128): void {
+    Cells.update<I, C>(x, indices, change, change, change, false);
+  }
+
+  /** Adds one vector of changes to its cells. `clips` must be a constant. */
+  @inline static update<I, C>(
+    x: usize,
+    indices: usize,
+    change: v128,
+    min: v128,
+    max: v128,
+    clips: bool = true,
+  ): void {
     const first = Cells.address<I>(x, indices, 0);
     if (sizeof<C>() === 16) {
-      v128.store(first, V.clamp(V.add(v128.load(first), change), min, max));
+      v128.store(first, Cells.moved(v128.load(first), change, min, max, clips));
       return;
     }
     const second = Cells.address<I>(x, indices, 1);
     if (sizeof<C>() === 8) {
-      const pair = V.clamp(V.add(v128.load64_lane(second, v128.load64_zero(first), 1), change), min, max);
+      const pair = Cells.moved(v128.load64_lane(second, v128.load64_zero(first), 1), change, min, max, clips);
       store<f64>(first, f64x2.extract_lane(pair, 0));
       v128.store64_lane(second, pair, 1);
       return;
@@ -38,7 +54,7 @@ class Cells {
     const fourth = Cells.address<I>(x, indices, 3);
     const low = v128.load32_lane(second, v128.load32_zero(first), 1);
     const all = v128.load32_lane(fourth, v128.load32_lane(third, low, 2), 3);
-    const four = V.clamp(V.add(all, change), min, max);
+    const four = Cells.moved(all, change, min, max, clips);
     store<f32>(first, f32x4.extract_lane(four, 0));
     v128.store32_lane(second, four, 1);
     v128.store32_lane(third, four, 2);

@@ -49,7 +49,7 @@ export class Pass {
 /** c = λ w ρ / (‖a‖² + damping) */
 const PROJECT: u32 = 0;
 /** c = λ w ρ: with w = M_ii and another target, the pass adds λ Aᵀ M ρ to it. */
-const ACCUMULATE: u32 = 1;
+export const ACCUMULATE: u32 = 1;
 /** Hildreth's rule, in dual.ts. */
 const DUAL: u32 = 4;
 

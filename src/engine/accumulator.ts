@@ -20,7 +20,9 @@ export interface Divisors {
  */
 const MOST_PIECES = 8;
 const LEAST_PIECE = 100_000;
-const ENTRIES_PER_UNKNOWN = 8;
+const ENTRIES_PER_UNKNOWN = 16;
+/** What assembly/rows/accumulate.ts keeps of a batch of rows. */
+const BATCH_SCRATCH = 64 * 16;
 
 export class Accumulator {
   /** M_ii, for each row. */
@@ -35,6 +37,7 @@ export class Accumulator {
 
   constructor(readonly slabs: Slabs) {
     const { engine, rows } = slabs;
+    engine.reserveScratch(BATCH_SCRATCH);
     this.weights = engine.newF64(rows.count);
     this.perRow = engine.vector(rows.count);
     this.sum = rows.newLaid();
@@ -62,16 +65,19 @@ export class Accumulator {
       const count = Math.min(MOST_PIECES, 2 ** Math.floor(Math.log2(room)));
       const cut = (piece: number): number =>
         route.from + Math.floor(((route.to - route.from) * piece) / count);
-      for (let piece = 0; piece < count; piece++) {
-        this.table.set(
-          [this.describe(piece, x, limits, route, factor), cut(piece), cut(piece + 1)],
-          3 * piece,
-        );
+      // One thread takes the pieces in turn, and so needs only one further sum, which stays in its cache.
+      const atOnce = engine.threads > 1 ? count : 1;
+      for (let first = 0; first < count; first += atOnce) {
+        const slot = Math.min(first, 1);
+        for (let i = 0; i < atOnce; i++) {
+          const own = this.describe(slot + i, x, limits, route, factor);
+          this.table.set([own, cut(first + i), cut(first + i + 1)], 3 * i);
+        }
+        for (const out of engine.each("sweepEach", atOnce, cost, this.table.byteOffset))
+          for (let i = 0; i < 8; i++) sums[i] += out[i];
+        for (const { target } of this.pieces.slice(1, slot + atOnce))
+          target.run("drain", this.sum.address, target.address);
       }
-      for (const out of engine.each("sweepEach", count, cost, this.table.byteOffset))
-        for (let i = 0; i < 8; i++) sums[i] += out[i];
-      for (const { target } of this.pieces.slice(1, count))
-        target.run("drain", this.sum.address, target.address);
     }
     return sums;
   }

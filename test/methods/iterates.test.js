@@ -2,7 +2,14 @@
 
 import { describe, expect, it } from "vitest";
 import { createSolver, linear, solve } from "../../src/index.js";
-import { constraintsOf, evenScan, randomBox, randomLimits, structured } from "../kernels/support.js";
+import {
+  constraintsOf,
+  evenScan,
+  randomBox,
+  randomLimits,
+  STRUCTURES,
+  structured,
+} from "../kernels/support.js";
 import { expectClose, PRECISIONS, ROUNDING } from "../support/expect.js";
 import * as naive from "../support/naive.js";
 import { forSeeds, seeded } from "../support/random.js";
@@ -66,6 +73,21 @@ describe.each(PRECISIONS)("in %s", (precision) => {
           box,
           relaxation: own.relaxation / (k + 1) ** relaxationDecay,
         }),
+      );
+    }),
+  );
+
+  it.each(Object.keys(STRUCTURES))("a simultaneous step over several batches of %s", (name) =>
+    forSeeds(1, async (random) => {
+      const { make, runs } = structured(name);
+      const few = make(random);
+      const rows = range(runs > 1 ? 150 : 6).map(() => random.pick(few));
+      const [limits, own] = [randomLimits(random, rows.length), { method: "cimmino", relaxation: 1.5 }];
+      const problem = { constraints: [linear(toCsr(rows), limits)], x0: random.vector(rows[0].length) };
+      await expectIterates(
+        { ...problem, ...own, precision },
+        (x) => twins.blockPass(rows, limits, x, own),
+        1,
       );
     }),
   );
@@ -142,6 +164,16 @@ describe.each(PRECISIONS)("in %s", (precision) => {
         6,
       );
     }));
+});
+
+it("a simultaneous step in pieces is the twin's, with the same bits on any number of threads", async () => {
+  const { rows, equals } = seeded(3).system(9000, 400, 0.3);
+  const own = { method: "cimmino", relaxation: 1 };
+  const problem = { constraints: [linear(toCsr(rows), { equals })], ...own, iterations: 1 };
+  const [one, two] = [await solve({ ...problem, threads: 1 }), await solve({ ...problem, threads: 2 })];
+  expect(two.engine.threads).toBe(2);
+  expect(two.x).toEqual(one.x);
+  expectClose(one.x, twins.blockPass(rows, { equals }, Array(400).fill(0), own));
 });
 
 describe("a one-sided row", () => {

@@ -1,0 +1,103 @@
+// target += λ Aᵀ M ρ over stored rows (row.ts) with one problem in x: the pass of a simultaneous method.
+//
+// No row changes x, so rows go in batches, each in three tight loops: fetch the records, take the products,
+// add the rows. Memory then serves many lines at once, and x and the target take turns in the nearest cache.
+// Between the last two loops the scratch memory holds 16 bytes a violated row: its coefficient and its header.
+// I is the type of an index; C is a type with the size of a cell.
+
+import { BYTES, V } from "../simd";
+import { Cells } from "./cells";
+import { DENSE, NARROW, Row } from "./row";
+import { Pass, violation } from "./step";
+import { sweepSingle } from "./sweep";
+
+/** src/engine/accumulator.ts reserves scratch memory for this many. */
+const MOST_ROWS: usize = 64;
+const MOST_BYTES: usize = 32768;
+const LINE: usize = 64;
+/** Below this many bytes a row, the processor looks far enough ahead by itself. */
+const SHORT_ROW: usize = 256;
+
+function headerAt(pass: Pass, at: usize): usize {
+  return pass.source.table + (load<usize>(pass.list + (at << 2)) << 4);
+}
+
+/** Brings a batch of rows of one layout into the cache, and returns its end. WASM has no prefetch, so it reads. */
+function fetchBatch(from: usize, to: usize, pass: Pass, layout: u32): usize {
+  const cellShift = <usize>ctz(layout & ~NARROW);
+  const indexShift: usize = layout & NARROW ? 1 : 2;
+  const last = min(to, from + MOST_ROWS);
+  let seen: u32 = 0;
+  let at = from;
+  for (let total: usize = 0; at < last && total < MOST_BYTES; at++) {
+    const header = headerAt(pass, at);
+    if (load<u32>(header, 12) !== layout) break;
+    const bytes = load<usize>(header, 4);
+    total += bytes;
+    if (bytes < SHORT_ROW) continue;
+    const end = load<usize>(header) + bytes + ((bytes >> cellShift) << indexShift);
+    for (let line = load<usize>(header); line < end; line += LINE) seen |= load<u32>(line);
+  }
+  store<u32>(Row.scratch, seen);
+  return at;
+}
+
+function accumulateBatch<I, C>(from: usize, to: usize, out: usize, pass: Pass): void {
+  const stride: usize = (16 / sizeof<C>()) * sizeof<I>();
+  let owedEnd = Row.scratch;
+  let met: f64 = 0;
+  let progress: f64 = 0;
+  for (let at = from; at < to; at++) {
+    const row = load<usize>(pass.list + (at << 2));
+    const header = pass.source.table + (row << 4);
+    const start = load<usize>(header);
+    const end = start + load<usize>(header, 4);
+    const x = pass.x + load<usize>(header, 8) * BYTES;
+    let even = V.zero();
+    let odd = V.zero();
+    for (let weights = start, indices = end; weights < end; weights += 32, indices += 2 * stride) {
+      even = V.addProduct(even, v128.load(weights), Cells.gather<I, C>(x, indices));
+      odd = V.addProduct(odd, v128.load(weights, 16), Cells.gather<I, C>(x, indices + stride));
+    }
+    const rho = violation(V.total(V.add(even, odd)), pass.lower(0, row), pass.upper(0, row));
+    met += rho * rho;
+    if (rho === 0 || start === end) continue;
+    const c = rho * (pass.relaxation * load<f64>(pass.rowWeights + (row << 3)));
+    progress += c * rho;
+    store<f64>(owedEnd, c);
+    store<usize>(owedEnd, header, 8);
+    owedEnd += 16;
+  }
+  store<f64>(out, load<f64>(out) + met);
+  store<f64>(out, load<f64>(out, 32) + progress, 32);
+
+  for (let owed = Row.scratch; owed < owedEnd; owed += 16) {
+    const c = V.splat(load<f64>(owed));
+    const header = load<usize>(owed, 8);
+    const target = pass.target + load<usize>(header, 8) * BYTES;
+    let weights = load<usize>(header);
+    const end = weights + load<usize>(header, 4);
+    let indices = end;
+    do {
+      Cells.add<I, C>(target, indices, V.mul(c, v128.load(weights)));
+      Cells.add<I, C>(target, indices + stride, V.mul(c, v128.load(weights, 16)));
+      weights += 32;
+      indices += 2 * stride;
+    } while (weights < end);
+  }
+}
+
+/** Over list[from … to). Adds Σ ρ² to out[0], and λ Σ M ρ² to out[4]. */
+export function accumulateStored(from: usize, to: usize, out: usize, pass: Pass): void {
+  for (let at = from, end = from; at < to; at = end) {
+    const layout = load<u32>(headerAt(pass, at), 12);
+    end = layout === DENSE ? at + 1 : fetchBatch(at, to, pass, layout);
+    if (layout === DENSE) sweepSingle(at, end, out, pass);
+    else if (layout === 16) accumulateBatch<u32, v128>(at, end, out, pass);
+    else if (layout === 16 + NARROW) accumulateBatch<u16, v128>(at, end, out, pass);
+    else if (layout === 8) accumulateBatch<u32, u64>(at, end, out, pass);
+    else if (BYTES === 8 || layout === 8 + NARROW) accumulateBatch<u16, u64>(at, end, out, pass);
+    else if (layout === 4) accumulateBatch<u32, u32>(at, end, out, pass);
+    else accumulateBatch<u16, u32>(at, end, out, pass);
+  }
+}
