@@ -6,9 +6,10 @@
 export const BYTES: usize = sizeof<real>();
 export const WIDTH: usize = 16 / sizeof<real>();
 
-/** For `V.bound`: whether there is only a lower bound, or may be two. Each gives a loop of its own. */
+/** For `V.bound`: no bound, only a lower one, or both. Each gives a loop of its own. */
 export type Floor = u8;
 export type Both = u16;
+export type Unbounded = u32;
 
 export class V {
   @inline static splat(value: f64): v128 {
@@ -38,6 +39,7 @@ export class V {
     return v128.pmin<real>(v128.pmax<real>(a, min), max);
   }
   @inline static bound<B>(a: v128, min: v128, max: v128): v128 {
+    if (sizeof<B>() === sizeof<Unbounded>()) return a;
     return sizeof<B>() === sizeof<Floor>() ? v128.pmax<real>(a, min) : V.clamp(a, min, max);
   }
   @inline static isInfinite(max: v128): bool {

@@ -37,7 +37,7 @@ export function sweepAndWeigh(
   transform: u32,
 ): void {
   for (let at = from; at < to; at++) {
-    // These two leave the row open.
+    // With the rule ACCUMULATE, these two leave the row open.
     if (pass.source.inLanes) sweepLanes(at, at + 1, out, pass);
     else sweepSingle(at, at + 1, out, pass);
     transformOpen(transform);

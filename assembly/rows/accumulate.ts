@@ -5,7 +5,7 @@
 // Between the last two loops the scratch memory holds 16 bytes a violated row: its coefficient and its header.
 // I is the type of an index; C is a type with the size of a cell.
 
-import { BYTES, V } from "../simd";
+import { BYTES, Unbounded, V } from "../simd";
 import { Cells } from "./cells";
 import { DENSE, NARROW, Row } from "./row";
 import { Pass, violation } from "./step";
@@ -43,7 +43,6 @@ function fetchBatch(from: usize, to: usize, pass: Pass, layout: u32): usize {
 }
 
 function accumulateBatch<I, C>(from: usize, to: usize, out: usize, pass: Pass): void {
-  const stride: usize = (16 / sizeof<C>()) * sizeof<I>();
   let owedEnd = Row.scratch;
   let met: f64 = 0;
   let progress: f64 = 0;
@@ -53,13 +52,8 @@ function accumulateBatch<I, C>(from: usize, to: usize, out: usize, pass: Pass): 
     const start = load<usize>(header);
     const end = start + load<usize>(header, 4);
     const x = pass.x + load<usize>(header, 8) * BYTES;
-    let even = V.zero();
-    let odd = V.zero();
-    for (let weights = start, indices = end; weights < end; weights += 32, indices += 2 * stride) {
-      even = V.addProduct(even, v128.load(weights), Cells.gather<I, C>(x, indices));
-      odd = V.addProduct(odd, v128.load(weights, 16), Cells.gather<I, C>(x, indices + stride));
-    }
-    const rho = violation(V.total(V.add(even, odd)), pass.lower(0, row), pass.upper(0, row));
+    const product = end > start ? V.total(Cells.dot<I, C>(x, start, end, end)) : 0;
+    const rho = violation(product, pass.lower(0, row), pass.upper(0, row));
     met += rho * rho;
     if (rho === 0 || start === end) continue;
     const c = rho * (pass.relaxation * load<f64>(pass.rowWeights + (row << 3)));
@@ -75,15 +69,9 @@ function accumulateBatch<I, C>(from: usize, to: usize, out: usize, pass: Pass): 
     const c = V.splat(load<f64>(owed));
     const header = load<usize>(owed, 8);
     const target = pass.target + load<usize>(header, 8) * BYTES;
-    let weights = load<usize>(header);
-    const end = weights + load<usize>(header, 4);
-    let indices = end;
-    do {
-      Cells.add<I, C>(target, indices, V.mul(c, v128.load(weights)));
-      Cells.add<I, C>(target, indices + stride, V.mul(c, v128.load(weights, 16)));
-      weights += 32;
-      indices += 2 * stride;
-    } while (weights < end);
+    const start = load<usize>(header);
+    const end = start + load<usize>(header, 4);
+    Cells.add<I, C, Unbounded>(target, start, end, end, c, c, c);
   }
 }
 

@@ -47,7 +47,7 @@ export class Pass {
 }
 
 /** c = λ w ρ / (‖a‖² + damping) */
-const PROJECT: u32 = 0;
+export const PROJECT: u32 = 0;
 /** c = λ w ρ: with w = M_ii and another target, the pass adds λ Aᵀ M ρ to it. */
 export const ACCUMULATE: u32 = 1;
 /** Hildreth's rule, in dual.ts. */
@@ -55,8 +55,9 @@ const DUAL: u32 = 4;
 
 /** ρ = clamp(⟨a, x⟩, l, u) − ⟨a, x⟩ */
 export function violation(product: f64, lower: f64, upper: f64): f64 {
-  const above = select(lower, product, product < lower);
-  return select(upper, above, above > upper) - product;
+  // In vectors, because V8 makes a branch of a scalar choice, and the sign of ρ is a toss-up.
+  const above = f64x2.pmax(f64x2.splat(product), f64x2.splat(lower));
+  return f64x2.extract_lane(f64x2.pmin(above, f64x2.splat(upper)), 0) - product;
 }
 
 /**

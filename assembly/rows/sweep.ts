@@ -6,8 +6,9 @@ import { addAndBound, clipOpen, openAndDot, openRow } from "./open";
 import { aimRay } from "./ray";
 import { addSteps, traceSteps } from "./ray-steps";
 import { addTiles, traceTiles } from "./ray-tiles";
-import { RAY_ENTRIES, RAY_TILES, Row } from "./row";
-import { Pass, step } from "./step";
+import { RAY_ENTRIES, RAY_TILES, Row, STORED } from "./row";
+import { Pass, PROJECT, step } from "./step";
+import { sweepStored } from "./stored-sweep";
 
 /** Each ray is aimed early, so that its divisions overlap the wait for the product of the ray before. */
 function sweepTiles(from: usize, to: usize, out: usize, pass: Pass): void {
@@ -22,6 +23,10 @@ function sweepTiles(from: usize, to: usize, out: usize, pass: Pass): void {
 }
 
 export function sweepSingle(from: usize, to: usize, out: usize, pass: Pass): void {
+  if (pass.source.kind === STORED && pass.rule === PROJECT && !pass.boxLower) {
+    sweepStored(from, to, out, pass);
+    return;
+  }
   if (BYTES === 4 && pass.source.kind === RAY_TILES && !pass.boxLower && from < to) {
     sweepTiles(from, to, out, pass);
     return;
