@@ -18,7 +18,8 @@ const SHARED_MEMORY = 0;
 const LARGEST_MESSAGE = 2 ** 30;
 /** MPI waits by spinning. After this long, a waiting rank naps, and leaves its core to those that work. */
 const SPIN_MS = 2;
-const NAP_MS = 0.05;
+/** A nap is this share of the wait so far, up to a limit. */
+const [NAP_SHARE, LONGEST_NAP_MS] = [0.02, 2];
 
 const unsupported = (message: string, cause?: unknown): FejerError =>
   new FejerError("unsupported", message, { cause });
@@ -170,9 +171,11 @@ export class Mpi {
       handles.comm_world,
       handle,
     );
-    const napFrom = performance.now() + SPIN_MS;
-    for (calls.test(handle, flag, null); !flag[0]; calls.test(handle, flag, null))
-      if (performance.now() > napFrom) Atomics.wait(this.pillow, 0, 0, NAP_MS);
+    const startedAt = performance.now();
+    for (calls.test(handle, flag, null); !flag[0]; calls.test(handle, flag, null)) {
+      const waited = performance.now() - startedAt;
+      if (waited > SPIN_MS) Atomics.wait(this.pillow, 0, 0, Math.min(LONGEST_NAP_MS, NAP_SHARE * waited));
+    }
   }
 
   broadcast(bytes: Uint8Array, from: number): void {
