@@ -6,7 +6,7 @@ import {
   mapRows,
   mean,
   median,
-  quantile,
+  roughQuantile,
   rowOf,
   runningMedian,
   sampleRows,
@@ -64,7 +64,7 @@ export function deadColumns(sinogram: Float64Array, width: number, isThorough: b
   const scores = byColumn(excess, width, (column) => mean(column.map(Math.abs)));
   // The fourth largest of thirteen: three dead columns together do not hide each other.
   const local = runningMedian(scores, 6, 9);
-  const floor = (isThorough ? 0.01 : 0.05) * (quantile(usual, 0.999) - quantile(usual, 0.001));
+  const floor = (isThorough ? 0.01 : 0.05) * (roughQuantile(usual, 0.999) - roughQuantile(usual, 0.001));
   const suspects = indices(width).filter((j) => scores[j] > Math.max(floor, 5 * local[j]));
   if (isThorough || suspects.length === 0) return suspects;
   const [own, around, apart] = [views, usual, excess].map((table) => byColumn(table, width, wavering));

@@ -3,7 +3,17 @@
 import type { ScanGeometry } from "../problem/matrix-types.js";
 import { RADIANS } from "./coverage.js";
 import { rayOffset } from "./geometry.js";
-import { byRow, mapRows, mean, median, quantile, rowOf, sampleRows, spread, sum } from "./statistics.js";
+import {
+  byRow,
+  mapRows,
+  mean,
+  median,
+  quantile,
+  roughQuantile,
+  rowOf,
+  sampleRows,
+  spread,
+} from "./statistics.js";
 
 /** The standard deviation of white noise, from second differences along the detector. */
 export function noiseLevel(sinogram: Float64Array, width: number): number {
@@ -14,8 +24,14 @@ export function noiseLevel(sinogram: Float64Array, width: number): number {
 }
 
 /** The line integral of a typical ray through the object. */
-export const typicalDepth = (sinogram: Float64Array): number =>
-  sum(sinogram.map((value) => value * value)) / sum(sinogram.map(Math.abs)) || 0;
+export function typicalDepth(sinogram: Float64Array): number {
+  let [squares, sizes] = [0, 0];
+  for (let at = 0; at < sinogram.length; at++) {
+    squares += sinogram[at] * sinogram[at];
+    sizes += Math.abs(sinogram[at]);
+  }
+  return squares / sizes || 0;
+}
 
 /** The mean of each view's outermost samples, at the first and at the last end of the detector. */
 export function endLevels(sinogram: Float64Array, width: number): [Float64Array, Float64Array] {
@@ -33,9 +49,9 @@ export const shadowLevel = (sinogram: Float64Array, width: number): number =>
 /** The level of the air on both sides of the object, or undefined if the object leaves the detector. */
 export function airLevel(sinogram: Float64Array, width: number): number | undefined {
   const ends = endLevels(sinogram, width).flatMap((end) => [...end]);
-  const air = Math.min(median(ends), quantile(sinogram, 0.25));
+  const air = Math.min(median(ends), roughQuantile(sinogram, 0.25));
   const margin = shadowLevel(
-    sinogram.map((value) => value - air),
+    sampleRows(sinogram, width, 64).map((value) => value - air),
     width,
   );
   return quantile(ends, 0.97) - air <= margin ? median(ends) : undefined;
@@ -50,7 +66,7 @@ const WIDEST = 1.5;
 export function paddingFor(geometry: ScanGeometry, sinogram: Float64Array): number {
   const { angles, detectors, size, pixel, sourceOrigin = Infinity } = geometry;
   const level = shadowLevel(sinogram, detectors);
-  const depth = quantile(sinogram, 0.9);
+  const depth = roughQuantile(sinogram, 0.9);
   const offsetOf = (detector: number): number => Math.abs(rayOffset(geometry, detector));
   const reaches = angles.map((angle, view) => {
     const samples = rowOf(sinogram, detectors, view);

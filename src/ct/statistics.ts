@@ -29,6 +29,13 @@ export function quantile(values: Numbers, share: number): number {
   return below === above ? below : below + (place % 1) * (above - below);
 }
 
+/** A quantile of some 50,000 entries, scattered by the golden ratio so that they follow no rows or columns. */
+export function roughQuantile(values: Float64Array, share: number): number {
+  const pickAt = (_: number, i: number): number =>
+    values[Math.floor(((i * 0.6180339887498949) % 1) * values.length)];
+  return quantile(values.length > 50_000 ? new Float64Array(50_000).map(pickAt) : values, share);
+}
+
 export const median = (values: Numbers): number => quantile(values, 0.5);
 
 /** The standard deviation of normal values about 0, whatever outliers there are among them. */

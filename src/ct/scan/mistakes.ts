@@ -4,7 +4,7 @@
 import { FejerError } from "../../problem/errors.js";
 import { fillHoles } from "../holes.js";
 import { endLevels } from "../shadow.js";
-import { byColumn, byRow, mean, median, quantile, rowOf, variation } from "../statistics.js";
+import { byColumn, byRow, mean, median, roughQuantile, rowOf, variation } from "../statistics.js";
 
 export const OVERRULE = "(--no-checks takes the data as they are.)";
 
@@ -13,7 +13,7 @@ export function checkLook(stored: Float64Array, width: number, isIntensity: bool
   const views = stored.length / width;
   if (views < 4 || width < 8) return [];
   const sinogram = fillHoles(stored, width);
-  const [low, high] = [quantile(sinogram, 0.01), quantile(sinogram, 0.99)];
+  const [low, high] = [roughQuantile(sinogram, 0.01), roughQuantile(sinogram, 0.99)];
   const height = (value: number): number => (value - low) / (high - low);
   const refuse = (problem: string): never => {
     throw new FejerError("invalid-value", `${name} ${problem}. ${OVERRULE}`);
