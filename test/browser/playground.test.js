@@ -1,7 +1,8 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
-import { readArray } from "../../dist/io.js";
+import { evenAngles, parallelBeam, project, sheppLogan } from "../../dist/ct.js";
+import { readArray, writeTiff } from "../../dist/io.js";
 import { CLI, ROOT, workFolder } from "../support/cli.js";
 import { describeIfPresent, describeShared, sharedPath } from "../support/shared.js";
 import { chromiumPath, jobEnded, launchChromium, openPage, serveFolder, startPlayground } from "./pages.js";
@@ -154,10 +155,41 @@ describeIfPresent(chromiumPath, "Chromium", "the playground", () => {
       await expectCommandToMatch(page);
     });
 
+    it("takes a dropped folder of projections, with a flat and a list of angles", async () => {
+      const [width, rows, angles] = [48, 3, Array.from(evenAngles(20))];
+      const sinogram = await project(parallelBeam({ angles, detectors: width }), sheppLogan(width));
+      const frame = (pixel) =>
+        writeTiff({ shape: [rows, width], data: new Float32Array(rows * width).map(pixel) });
+      mkdirSync(folder.path("SCAN_FOLDER"));
+      for (const view of angles.keys()) {
+        const counts = (_, at) =>
+          900 * Math.exp((-sinogram[view * width + (at % width)] * Math.ceil((at + 1) / width)) / 20);
+        folder.write(`SCAN_FOLDER/view_${view}.tif`, frame(counts));
+      }
+      folder.write(
+        "flat.tif",
+        frame(() => 900),
+      );
+      folder.write("angles.txt", angles.join("\n"));
+
+      const page = await visit("reconstruct");
+      await jobEnded(page);
+      const devtools = await page.context().newCDPSession(page);
+      const data = { items: [], files: [folder.path("SCAN_FOLDER")], dragOperationsMask: 1 };
+      for (const type of ["dragEnter", "dragOver", "drop"])
+        await devtools.send("Input.dispatchDragEvent", { type, x: 700, y: 300, data });
+      await page.getByRole("alert").waitFor();
+      await page.getByLabel("Flat frames").setInputFiles(folder.path("flat.tif"));
+      await page.getByLabel("List of angles").setInputFiles(folder.path("angles.txt"));
+      await type(page, "Slice", "2");
+      expect(await jobEnded(page)).toMatch(/^Done/);
+      expect(await expectCommandToMatch(page)).toContain("--angles angles.txt --slices 2:3 --flat flat.tif");
+    });
+
     describeShared("with a real scan", () => {
       it("reconstructs a dropped tooth.h5 and finds its axis", async () => {
         const tooth = readFileSync(sharedPath("data/ct/tooth.h5"));
-        writeFileSync(folder.path("tooth.h5"), tooth);
+        folder.write("tooth.h5", tooth);
         const page = await visit("reconstruct");
         await drop(page, "tooth.h5", tooth);
         await page.getByRole("textbox", { name: "Centre" }).waitFor();
