@@ -5,6 +5,7 @@ import { createHash } from "node:crypto";
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { promisify } from "node:util";
+import { deflateSync } from "node:zlib";
 import { build } from "esbuild";
 
 const asc = createRequire(import.meta.url).resolve("assemblyscript/bin/asc.js");
@@ -39,14 +40,16 @@ const worker = await build({
   target: "es2022",
   write: false,
 });
+// Base 64 hides repeats from a server's gzip, so the modules are compressed first.
+const embed = (bytes) => deflateSync(bytes, { level: 9 }).toString("base64");
 const { version } = JSON.parse(readFileSync("package.json", "utf8"));
 const digest = createHash("sha256").update(f32).update(f64).digest("hex").slice(0, 8);
 writeFileSync(
   `${folder}/modules.ts`,
   `export const build: string = "${version}+${digest}";
 export const modules: Record<"f32" | "f64", string> = {
-  f32: "${f32.toString("base64")}",
-  f64: "${f64.toString("base64")}",
+  f32: "${embed(f32)}",
+  f64: "${embed(f64)}",
 };
 `,
 );

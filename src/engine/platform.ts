@@ -27,8 +27,23 @@ async function fetchModule(url: string, precision: Precision, expected: Uint8Arr
   throw new FejerError("invalid-file", `${url} does not hold the ${precision} kernels. ${remedy}`);
 }
 
+const TOO_OLD =
+  "this runtime lacks WebAssembly with SIMD and atomics, or is too old. Use Node 20, Chrome 110, Firefox 115, Safari 16.4 or later.";
+
+async function unpack(text: string): Promise<Uint8Array<ArrayBuffer>> {
+  if (node)
+    return node
+      .getBuiltinModule("node:zlib")
+      .inflateSync(node.getBuiltinModule("node:buffer").Buffer.from(text, "base64"));
+  if (typeof DecompressionStream !== "function") throw new FejerError("unsupported", TOO_OLD);
+  const packed = new Response(Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0)));
+  return new Uint8Array(
+    await new Response(packed.body?.pipeThrough(new DecompressionStream("deflate"))).arrayBuffer(),
+  );
+}
+
 async function compile(precision: Precision): Promise<WebAssembly.Module> {
-  const embedded = Uint8Array.from(atob(modules[precision]), (letter) => letter.charCodeAt(0));
+  const embedded = await unpack(modules[precision]);
   const url = assets.wasm[precision];
   const bytes = url === undefined ? embedded : await fetchModule(url, precision, embedded);
   try {
@@ -36,7 +51,7 @@ async function compile(precision: Precision): Promise<WebAssembly.Module> {
   } catch (cause) {
     const message = globalThis.WebAssembly?.validate(bytes)
       ? `this page may not compile WebAssembly. Add 'wasm-unsafe-eval' to script-src in its content security policy.`
-      : "this runtime lacks WebAssembly with SIMD and atomics. Use Node 20, Chrome 91, Firefox 89, Safari 16.4 or later.";
+      : TOO_OLD;
     throw new FejerError("unsupported", message, { cause });
   }
 }

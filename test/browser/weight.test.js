@@ -23,7 +23,10 @@ describe("the core", () => {
       for (const { path, kind } of metafile.inputs[file].imports)
         if (kind === "import-statement") loaded.add(path);
     const files = [...loaded].map((file) => readFileSync(join(ROOT, file)));
-    expect(files.join().match(/"AGFzbQ/g), "both precisions' kernels, in base 64").toHaveLength(2);
+    expect(
+      files.join().match(/"eN[o-r][\w+/]{20}/g),
+      "both precisions' kernels, deflated, in base 64",
+    ).toHaveLength(2);
     expect(files.join()).not.toMatch(/h5wasm|MatrixMarket|uplot|<svg/i);
     expect(files.reduce((sum, file) => sum + gzipSync(file).length, 0)).toBeLessThanOrEqual(80_000);
   });
