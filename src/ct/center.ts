@@ -3,7 +3,7 @@
 import type { ScanGeometry } from "../problem/matrix-types.js";
 import { coverageOf, RADIANS, wrap } from "./coverage.js";
 import { airLevel, noiseLevel, typicalDepth } from "./shadow.js";
-import { byRow, indices, mean, rowOf, sample, spread, sum } from "./statistics.js";
+import { byRow, clamp, indices, mean, rowOf, sample, spread, sum } from "./statistics.js";
 
 export interface CenterEstimate {
   center: number;
@@ -114,10 +114,12 @@ function fromMass({ angles, detectors }: ScanGeometry, sinogram: Float64Array): 
   const scatter = spread(without(rest, ones));
   const average = mean(centroids);
   const swing = spread(centroids.map((value) => value - average));
-  // Errors of neighbouring views go together, so many views count as few.
-  const independent = (dot(ones, ones) * Math.min(angles.length, 16)) / angles.length;
+  // Errors of neighbouring views go together, so many views count as few. A short arc magnifies them.
+  const independent = clamp(angles.length - 3, 0.1, 16) / (1 + 9 / angles.length);
+  const doubt =
+    Math.max(0.02, (2 * scatter) / Math.sqrt(independent)) / Math.sqrt(dot(ones, ones) / angles.length);
   const fitsAngles = scatter < Math.max(0.005 * detectors, 0.3 * swing, 3 * jitter(centroids));
-  return { center, doubt: Math.max(0.05, (2 * scatter) / Math.sqrt(independent)), fitsAngles };
+  return { center, doubt: Math.max(0.05, doubt), fitsAngles };
 }
 
 const jitter = (values: Float64Array): number => noiseLevel(values, values.length);
@@ -137,7 +139,7 @@ function fromSeam({ angles, detectors }: ScanGeometry, sinogram: Float64Array): 
   const far = match(Math.max(1, Math.min(last >> 2, Math.round(1 / step))));
   if (near.total === undefined) return undefined;
   const drift = (((far.total ?? near.total) - near.total) * near.gap) / (far.gap - near.gap) || 0;
-  return { center: (near.total - drift) / 2, doubt: 0.15 + Math.abs(drift) / 8, fitsAngles: true };
+  return { center: (near.total - drift) / 2, doubt: 0.2 + Math.abs(drift) / 8, fitsAngles: true };
 }
 
 /** Undefined where the data do not tell. The geometry's own centre is only a first guess. */

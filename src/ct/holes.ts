@@ -68,6 +68,10 @@ export function deadColumns(sinogram: Float64Array, width: number, isThorough: b
   const suspects = indices(width).filter((j) => scores[j] > Math.max(floor, 5 * local[j]));
   if (isThorough || suspects.length === 0) return suspects;
   const [own, around, apart] = [views, usual, excess].map((table) => byColumn(table, width, wavering));
-  const isErratic = (j: number): boolean => apart[j] > 0.25 * scores[j] && views.length >= 32 * width;
+  // A small thing that lingers on a column looks erratic too, but it has flanks as steep as it is high.
+  const slopes = mapRows(usual, width, (view) => view.map((value, j) => Math.abs(value - view[j - 1]) || 0));
+  const flanks = runningMedian(byColumn(slopes, width, mean), 4, 8);
+  const isErratic = (j: number): boolean =>
+    apart[j] > 0.25 * scores[j] && scores[j] > 3 * flanks[j] && views.length >= 32 * width;
   return suspects.filter((j) => around[j] > 0 && (own[j] === 0 || isErratic(j)));
 }

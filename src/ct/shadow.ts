@@ -54,7 +54,8 @@ export function airLevel(sinogram: Float64Array, width: number): number | undefi
     sampleRows(sinogram, width, 64).map((value) => value - air),
     width,
   );
-  return quantile(ends, 0.97) - air <= margin ? median(ends) : undefined;
+  const isFaint = median(ends) < 0.5 * typicalDepth(sinogram);
+  return isFaint && quantile(ends, 0.97) - air <= margin ? median(ends) : undefined;
 }
 
 /** An object is taken to reach at most this many times as far as the detector sees. */

@@ -69,6 +69,23 @@ describe("masking", () => {
     }
   });
 
+  it("finds an erratic column in line integrals", async () => {
+    const random = seeded(3);
+    expect(
+      (await sliceOf(sinogram.map((value, at) => (at % width === 40 ? random.real(0, 50) : value))))
+        .deadColumns,
+    ).toEqual([40]);
+  });
+
+  it("spares a small block that lingers on a few columns", async () => {
+    const block = range(32 * 32).map((j) =>
+      Number(j % 32 > 17 && j % 32 < 26 && j > 6.4 * 32 && j < 12.8 * 32),
+    );
+    const scan = parallelBeam({ angles: evenAngles(60, 0, 60), detectors: 32 });
+    const opened = await scanOf([60, 32], await project(scan, block), { angles: scan.angles });
+    expect([opened.center, opened.sample.masked.length]).toEqual([15.5, 0]);
+  });
+
   it("leaves sound line integrals exactly as they are, even of a wire on the axis", async () => {
     const wire = phantom("disk", 63).map((value, j) => (j === 31 * 64 ? 30 : value));
     const scan = parallelBeam({ angles: evenAngles(views), detectors: width, size: 63, center: 48 });
