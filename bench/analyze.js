@@ -1,5 +1,5 @@
 // What `analyze` costs at default effort, beside the solve that it is about. Usage: node bench/analyze.js [THREADS]
-import { project } from "../dist/ct.js";
+import { project, systemMatrix } from "../dist/ct.js";
 import {
   analyze,
   box,
@@ -10,7 +10,7 @@ import {
   squaredNorm,
   totalVariation,
 } from "../dist/index.js";
-import { randomProblem, scanProblem, storedMatrixOf } from "./problems.js";
+import { randomProblem, scanProblem } from "./problems.js";
 
 const ROUNDS = 5;
 const threads = process.argv[2] === undefined ? undefined : Number(process.argv[2]);
@@ -24,7 +24,7 @@ async function problems() {
   const { scan, b } = await scanProblem(128, 60);
   const equalities = [linear(wide.matrix, { equals: wide.b })];
   const inequalities = [linear(tall.matrix, { upper }), box({ min: 0 })];
-  const rays = [linear(storedMatrixOf(scan), { equals: b }), box({ min: 0 })];
+  const rays = [linear(systemMatrix(scan), { equals: b }), box({ min: 0 })];
   return {
     "equalities, l1": { constraints: equalities, objective: l1Norm() },
     "inequalities, ‖x‖²": { constraints: inequalities, objective: squaredNorm(), x0: 3 },

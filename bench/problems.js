@@ -1,40 +1,14 @@
 // The problems that the benchmark times. Matrices are typed-array CSR in f64, as plain JavaScript would hold them.
 import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
 import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
-import { evenAngles, fanBeam, parallelBeam, project, sheppLogan } from "../dist/ct.js";
+import { evenAngles, fanBeam, parallelBeam, project, sheppLogan, systemMatrix } from "../dist/ct.js";
 
-/** The line x·nx + y·ny = offset of one ray, in image pixels. */
-function lineOf({ angles, detectors, center, pixel, detectorPixel, sourceOrigin, sourceDetector }, row) {
-  const degrees = angles[Math.floor(row / detectors)];
-  const exact = (value) => (degrees % 90 === 0 ? Math.round(value) : value);
-  const [cos, sin] = [Math.cos, Math.sin].map((f) => exact(f((degrees * Math.PI) / 180)));
-  const position = ((row % detectors) - center) * detectorPixel;
-  if (!sourceDetector) return [cos, sin, position / pixel];
-  const tangent = position / sourceDetector;
-  return [cos + tangent * sin, sin - tangent * cos, (tangent * sourceOrigin) / pixel];
-}
-
-/** Calls visit(column, weight) for each pixel of one ray of Joseph's projector. */
-function traceRay(scan, row, visit) {
-  const { size, pixel } = scan;
-  const [nx, ny, offset] = lineOf(scan, row);
-  const middle = (size - 1) / 2;
-  const isSteep = Math.abs(nx) >= Math.abs(ny);
-  const slope = isSteep ? ny / nx : nx / ny;
-  const start = middle + (isSteep ? offset / nx : -offset / ny) - slope * middle;
-  const length = pixel * Math.hypot(1, slope);
-  for (let k = 0; k < size; k++) {
-    const position = start + slope * k;
-    for (let j = Math.max(0, Math.floor(position)); j < Math.min(size, position + 1); j++) {
-      visit(isSteep ? k * size + j : j * size + k, length * (1 - Math.abs(position - j)));
-    }
-  }
-}
-
+/** From twelve views over 45°, after which an even scan of a square repeats itself. */
 export function countNonzeros(scan) {
-  let count = 0;
-  for (let row = 0; row < scan.shape[0]; row++) traceRay(scan, row, () => count++);
-  return count;
+  const views = scan.angles.length;
+  const angles = Array.from({ length: 12 }, (_, i) => (45 * (i + 0.5)) / 12);
+  const shape = [angles.length * scan.detectors, scan.shape[1]];
+  return Math.round((systemMatrix({ ...scan, angles, shape }).data.length * views) / angles.length);
 }
 
 /** Rows with sorted columns, from a function that lists each row's entries. */
@@ -65,9 +39,6 @@ function compress([rows, columns], capacity, listRow) {
   };
 }
 
-export const storedMatrixOf = (scan) =>
-  compress(scan.shape, countNonzeros(scan), (row, add) => traceRay(scan, row, add));
-
 /** A head phantom, seen by a detector as wide as the image's diagonal. A fan's source is three widths away. */
 export async function scanProblem(size, views, beam = "parallel") {
   const shape = { detectors: Math.round(size * Math.SQRT2), size };
@@ -88,7 +59,7 @@ let standard;
 /** 512², 180 parallel views and 724 detectors, with its stored matrix. */
 export async function standardProblem() {
   standard ??= await scanProblem(512, 180);
-  standard.matrix ??= storedMatrixOf(standard.scan);
+  standard.matrix ??= systemMatrix(standard.scan);
   return standard;
 }
 

@@ -1,14 +1,15 @@
 // One iteration of Cimmino and of SIRT on a stored matrix, against the two products that SciPy needs for it.
+import { systemMatrix } from "../../dist/ct.js";
 import { box, createSolver, linear } from "../../dist/index.js";
 import { expectClose } from "../checks.js";
 import { fejer } from "../contestants/fejer.js";
 import { exportProblem, sciPy } from "../contestants/programs.js";
-import { denseProblem, randomProblem, scanProblem, storedMatrixOf } from "../problems.js";
+import { denseProblem, randomProblem, scanProblem } from "../problems.js";
 import { race } from "../race.js";
 
 async function storedScan(size, views) {
   const { scan, b } = await scanProblem(size, views);
-  return { matrix: storedMatrixOf(scan), b };
+  return { matrix: systemMatrix(scan), b };
 }
 
 const QUICK = {

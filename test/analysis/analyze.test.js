@@ -9,14 +9,24 @@ import { randomProblem } from "./problems.js";
 
 const { analyze, appliedTo, ball, box, linear, linearCost, solve, squaredNorm } = fejer;
 const halving = { steps: 1, stepScale: 1, stepRatio: 0.5 };
-const interval = { ...halving, constraints: [box({ min: 0, max: 10 })], objective: squaredNorm(), x0: [10.5] };
+const interval = {
+  ...halving,
+  constraints: [box({ min: 0, max: 10 })],
+  objective: squaredNorm(),
+  x0: [10.5],
+};
 const question = { ...interval, anchor: [8], level: 0 };
 
 describe("the lower bound", () => {
   // The lowest cap of the disc of radius 5: its nearest point to (3, 4) is the corner (3, −4).
   const cap = { ...halving, objective: linearCost([0, 1]), x0: [3, 4], anchor: [3, 4], level: -4 };
   const disc = { project: (x) => x.map((value) => value * Math.min(1, 5 / Math.hypot(...x))), convex: true };
-  const doubled = { matrix: [[2, 0], [0, 2]] };
+  const doubled = {
+    matrix: [
+      [2, 0],
+      [0, 2],
+    ],
+  };
   it.each([
     ["a ball", ball({ radius: 5 })],
     ["a level set", fejer.levelSet(squaredNorm(), { level: 25 })],
@@ -114,7 +124,12 @@ describe("against a run's own twin, the condition never holds", () => {
 
   it("even where the twin stops just short of the minimizer, below every feasible value", async () => {
     const { rows, equals } = seeded(1).system(4, 6);
-    const options = { ...halving, stepScale: 1e-3, constraints: [linear(rows, { equals })], objective: squaredNorm() };
+    const options = {
+      ...halving,
+      stepScale: 1e-3,
+      constraints: [linear(rows, { equals })],
+      objective: squaredNorm(),
+    };
     const twin = await solve({ ...options, steps: 0, relaxation: 0.2 });
     expect((await analyze({ ...options, reference: twin.x })).verdict).toBe("undecided");
   });
@@ -157,9 +172,20 @@ it("an anchor that is feasible only to a tolerance makes the verdict conditional
 });
 
 it("a program that is maximized has its level from below", async () => {
-  const program = fejer.linearProgram({ matrix: [[1]], rowUpper: 10, columnLower: 0, cost: [2], constant: 1, sense: "maximize" });
+  const program = fejer.linearProgram({
+    matrix: [[1]],
+    rowUpper: 10,
+    columnLower: 0,
+    cost: [2],
+    constant: 1,
+    sense: "maximize",
+  });
   const analysis = await analyze({ ...program, ...halving, anchor: [1], level: 19, run: "full" });
-  expect(analysis).toMatchObject({ verdict: "unreachable", anchor: { objective: 3 }, settings: { method: "kaczmarz" } });
+  expect(analysis).toMatchObject({
+    verdict: "unreachable",
+    anchor: { objective: 3 },
+    settings: { method: "kaczmarz" },
+  });
   expect(analysis.distance).toBeCloseTo(8, 6);
   expect(analysis.explanation.at(-1)).toMatch("short of the level 19");
   expect((await analyze({ ...program, ...halving, anchor: [1], level: 2 })).distance).toBe(0);
@@ -196,4 +222,6 @@ it.each([
   [{ level: undefined, reference: [1], distance: 9 }, "the reference is in the target"],
   [{ run: true }, "full or until-out-of-reach"],
   [{ onCheckpoint: () => {} }, "keeps no checkpoints"],
-])("refuses %o", (change, message) => expectRefusal(() => analyze({ ...question, ...change }), "invalid-option", message));
+])("refuses %o", (change, message) =>
+  expectRefusal(() => analyze({ ...question, ...change }), "invalid-option", message),
+);

@@ -8,7 +8,10 @@ import { worseThanItsTwin } from "./problems.js";
 const halving = { steps: 1, stepRatio: 0.5 };
 
 it("warns of a run that ends worse than its twin", async () => {
-  const { x, objective, twin, gain, gainCeiling, warnings } = await compare({ ...worseThanItsTwin, tolerance: 1e-9 });
+  const { x, objective, twin, gain, gainCeiling, warnings } = await compare({
+    ...worseThanItsTwin,
+    tolerance: 1e-9,
+  });
   expect(Array.from(twin.x)).toEqual([-3, 0]);
   expect(x[0]).toBeCloseTo(-3, 6);
   expect(x[1]).toBeCloseTo(0.474464, 6);
@@ -26,13 +29,19 @@ it("does not take the tolerance for a loss", async () => {
 
 it("has no ceiling where the twin bound does not hold", async () => {
   const extrapolated = await compare({ ...worseThanItsTwin, method: "dsap", strings: 2, extrapolate: true });
-  const own = await compare({ ...worseThanItsTwin, objective: { value: ([x]) => x, subgradient: () => [1, 0] } });
+  const own = await compare({
+    ...worseThanItsTwin,
+    objective: { value: ([x]) => x, subgradient: () => [1, 0] },
+  });
   expect([extrapolated.gainCeiling, own.gainCeiling]).toEqual([null, null]);
 });
 
 it("counts a rise as a gain in a program that is maximized", async () => {
   const program = linearProgram({ matrix: [[1]], rowUpper: 10, cost: [1], sense: "maximize" });
-  expect((await compare({ ...program, ...halving, method: "kaczmarz", stepScale: 1 })).gain).toBeCloseTo(2, 4);
+  expect((await compare({ ...program, ...halving, method: "kaczmarz", stepScale: 1 })).gain).toBeCloseTo(
+    2,
+    4,
+  );
 });
 
 it("has nothing to match in runs of no iterations", async () => {
@@ -58,7 +67,11 @@ describe("on the 60-view phantom", { timeout: 120_000 }, async () => {
   it("the default steps are not, and gain at equal residual too", async () => {
     const { warnings, gain, residual, twin, atEqualIterations, atEqualResidual } = await compare(options);
     expect(warnings).toEqual([]);
-    expect(atEqualIterations).toMatchObject({ gain, twin: { iteration: 30 }, superiorized: { iteration: 30 } });
+    expect(atEqualIterations).toMatchObject({
+      gain,
+      twin: { iteration: 30 },
+      superiorized: { iteration: 30 },
+    });
     expect(atEqualResidual.gain).toBeGreaterThan(0.2 * twin.objective);
     for (const entry of [atEqualResidual.superiorized, atEqualResidual.twin])
       expect(entry.residual / Math.max(residual, twin.residual)).toBeCloseTo(0.95, 0.9);

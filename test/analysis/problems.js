@@ -106,7 +106,15 @@ export function randomProblem(random) {
 
 /** The twin lands on the minimizer (−3, 0), and the steps lead the run past it. */
 export const worseThanItsTwin = {
-  constraints: [linear([[1, -1], [1, 0]], { upper: -3 })],
+  constraints: [
+    linear(
+      [
+        [1, -1],
+        [1, 0],
+      ],
+      { upper: -3 },
+    ),
+  ],
   objective: squaredNorm(),
   method: "kaczmarz",
   x0: [-2, -1],

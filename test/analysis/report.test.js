@@ -9,7 +9,8 @@ import { range } from "../support/naive.js";
 import { worseThanItsTwin } from "./problems.js";
 
 const captions = (page) => [...page.matchAll(/<figcaption>(.*?)</g)].map(([, text]) => text);
-const images = (page) => [...page.matchAll(/base64,(.*?)"/g)].map(([, text]) => decode(Buffer.from(text, "base64")));
+const images = (page) =>
+  [...page.matchAll(/base64,(.*?)"/g)].map(([, text]) => decode(Buffer.from(text, "base64")));
 
 it("holds the verdict, the plots, the plane and the settings, and loads nothing", async () => {
   const problem = worseThanItsTwin;
@@ -31,8 +32,26 @@ it.each([
   ["no objective", { constraints: [linear([[1, 1]], { equals: 2 })] }],
   ["no iterations", { ...worseThanItsTwin, iterations: 0 }],
   ["a start that is the solution", { constraints: [box({ min: 0 })], objective: squaredNorm(), x0: [0, 0] }],
-  ["huge numbers", { constraints: [ball({ center: [1e30, 0], radius: 1e20 })], objective: linearCost([1, 1]) }],
-  ["no feasible point", { ...worseThanItsTwin, constraints: [linear([[1, 0], [1, 0], [0, 0]], { equals: [0, 1, 0] })] }],
+  [
+    "huge numbers",
+    { constraints: [ball({ center: [1e30, 0], radius: 1e20 })], objective: linearCost([1, 1]) },
+  ],
+  [
+    "no feasible point",
+    {
+      ...worseThanItsTwin,
+      constraints: [
+        linear(
+          [
+            [1, 0],
+            [1, 0],
+            [0, 0],
+          ],
+          { equals: [0, 1, 0] },
+        ),
+      ],
+    },
+  ],
   ["a set that is not convex", { ...worseThanItsTwin, constraints: [{ project: (x) => x.map(Math.round) }] }],
 ])("draws only numbers, given %s", async (_, problem) => {
   const result = await (problem.objective ? compare : solve)(problem);
@@ -43,7 +62,14 @@ it.each([
 
 it("shows the middle slice of both volumes, and their difference", async () => {
   const x0 = range(18).map((j) => (j >= 6 && j < 12 ? j : 100));
-  const result = await compare({ constraints: [box({ min: 0 })], objective: linearCost(range(18).map((j) => Number(j === 11))), x0, steps: 1, stepScale: 2.5, iterations: 1 });
+  const result = await compare({
+    constraints: [box({ min: 0 })],
+    objective: linearCost(range(18).map((j) => Number(j === 11))),
+    x0,
+    steps: 1,
+    stepScale: 2.5,
+    iterations: 1,
+  });
   const [ours, twin, difference] = images(await renderReport({ result, shape: [3, 2, 3] }));
   expect(ours).toMatchObject({ height: 2, width: 3 });
   expect(Array.from(ours.data)).toEqual([0, 64, 128, 191, 255, 159]);
@@ -59,7 +85,12 @@ it("refuses what it cannot show", async () => {
 });
 
 describe("geometry", () => {
-  const square = [[-2, -2], [2, -2], [2, 2], [-2, 2]];
+  const square = [
+    [-2, -2],
+    [2, -2],
+    [2, 2],
+    [-2, 2],
+  ];
   const area = (polygon) =>
     polygon.reduce((sum, [x, y], i) => sum + (polygon.at(i - 1)[0] * y - polygon.at(i - 1)[1] * x) / 2, 0);
 
