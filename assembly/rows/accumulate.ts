@@ -6,41 +6,11 @@
 // I is the type of an index; C is a type with the size of a cell.
 
 import { BYTES, Unbounded, V } from "../simd";
+import { fetchBatch, headerAt } from "./batch";
 import { Cells } from "./cells";
 import { DENSE, NARROW, Row } from "./row";
 import { Pass, violation } from "./step";
 import { sweepSingle } from "./sweep";
-
-/** src/engine/accumulator.ts reserves scratch memory for this many. */
-const MOST_ROWS: usize = 64;
-const MOST_BYTES: usize = 32768;
-const LINE: usize = 64;
-/** Below this many bytes a row, the processor looks far enough ahead by itself. */
-const SHORT_ROW: usize = 256;
-
-function headerAt(pass: Pass, at: usize): usize {
-  return pass.source.table + (load<usize>(pass.list + (at << 2)) << 4);
-}
-
-/** Brings a batch of rows of one layout into the cache, and returns its end. WASM has no prefetch, so it reads. */
-function fetchBatch(from: usize, to: usize, pass: Pass, layout: u32): usize {
-  const cellShift = <usize>ctz(layout & ~NARROW);
-  const indexShift: usize = layout & NARROW ? 1 : 2;
-  const last = min(to, from + MOST_ROWS);
-  let seen: u32 = 0;
-  let at = from;
-  for (let total: usize = 0; at < last && total < MOST_BYTES; at++) {
-    const header = headerAt(pass, at);
-    if (load<u32>(header, 12) !== layout) break;
-    const bytes = load<usize>(header, 4);
-    total += bytes;
-    if (bytes < SHORT_ROW) continue;
-    const end = load<usize>(header) + bytes + ((bytes >> cellShift) << indexShift);
-    for (let line = load<usize>(header); line < end; line += LINE) seen |= load<u32>(line);
-  }
-  store<u32>(Row.scratch, seen);
-  return at;
-}
 
 function accumulateBatch<I, C>(from: usize, to: usize, out: usize, pass: Pass): void {
   let owedEnd = Row.scratch;
@@ -79,7 +49,7 @@ function accumulateBatch<I, C>(from: usize, to: usize, out: usize, pass: Pass): 
 export function accumulateStored(from: usize, to: usize, out: usize, pass: Pass): void {
   for (let at = from, end = from; at < to; at = end) {
     const layout = load<u32>(headerAt(pass, at), 12);
-    end = layout === DENSE ? at + 1 : fetchBatch(at, to, pass, layout);
+    end = fetchBatch(at, to, pass, layout);
     if (layout === DENSE) sweepSingle(at, end, out, pass);
     else if (layout === 16) accumulateBatch<u32, v128>(at, end, out, pass);
     else if (layout === 16 + NARROW) accumulateBatch<u16, v128>(at, end, out, pass);

@@ -2,12 +2,12 @@
 // loop of its own that makes no calls, since on a short row the calls would cost more than the arithmetic.
 
 import { Both, BYTES, Floor, V } from "../simd";
+import { fetchBatch, headerAt } from "./batch";
 import { Cells } from "./cells";
 import { DENSE, NARROW } from "./row";
 import { Pass, violation } from "./step";
 
-/** Visits rows for as long as they have the layout of the first. Returns the place in the list that it reached. */
-function sweepAlike<I, C, B>(from: usize, to: usize, out: usize, pass: Pass, layout: u32): usize {
+function sweepBatch<I, C, B>(from: usize, to: usize, out: usize, pass: Pass): void {
   const min = V.splat(pass.min);
   const max = V.splat(pass.max);
   let met = load<f64>(out);
@@ -16,7 +16,6 @@ function sweepAlike<I, C, B>(from: usize, to: usize, out: usize, pass: Pass, lay
   do {
     const row = load<usize>(pass.list + (at << 2));
     const header = pass.source.table + (row << 4);
-    if (load<u32>(header, 12) !== layout) break;
     const start = load<usize>(header);
     const end = start + load<usize>(header, 4);
     const origin = load<usize>(header, 8) * BYTES;
@@ -34,19 +33,19 @@ function sweepAlike<I, C, B>(from: usize, to: usize, out: usize, pass: Pass, lay
   } while (++at < to);
   store<f64>(out, met);
   store<f64>(out, progress, 32);
-  return at;
 }
 
 function sweepLayouts<B>(from: usize, to: usize, out: usize, pass: Pass): void {
-  for (let at = from; at < to; ) {
-    const layout = load<u32>(pass.source.table + (load<usize>(pass.list + (at << 2)) << 4), 12);
-    if (layout === DENSE) at = sweepAlike<u8, v128, B>(at, to, out, pass, layout);
-    else if (layout === 16) at = sweepAlike<u32, v128, B>(at, to, out, pass, layout);
-    else if (layout === 16 + NARROW) at = sweepAlike<u16, v128, B>(at, to, out, pass, layout);
-    else if (layout === 8) at = sweepAlike<u32, u64, B>(at, to, out, pass, layout);
-    else if (BYTES === 8 || layout === 8 + NARROW) at = sweepAlike<u16, u64, B>(at, to, out, pass, layout);
-    else if (layout === 4) at = sweepAlike<u32, u32, B>(at, to, out, pass, layout);
-    else at = sweepAlike<u16, u32, B>(at, to, out, pass, layout);
+  for (let at = from, end = from; at < to; at = end) {
+    const layout = load<u32>(headerAt(pass, at), 12);
+    end = fetchBatch(at, to, pass, layout);
+    if (layout === DENSE) sweepBatch<u8, v128, B>(at, end, out, pass);
+    else if (layout === 16) sweepBatch<u32, v128, B>(at, end, out, pass);
+    else if (layout === 16 + NARROW) sweepBatch<u16, v128, B>(at, end, out, pass);
+    else if (layout === 8) sweepBatch<u32, u64, B>(at, end, out, pass);
+    else if (BYTES === 8 || layout === 8 + NARROW) sweepBatch<u16, u64, B>(at, end, out, pass);
+    else if (layout === 4) sweepBatch<u32, u32, B>(at, end, out, pass);
+    else sweepBatch<u16, u32, B>(at, end, out, pass);
   }
 }
 
