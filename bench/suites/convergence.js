@@ -41,7 +41,7 @@ async function forKnownPasses({ name, reset, pass, current, close }, problem) {
   return [];
 }
 
-/** In the rows' own order it would need hundreds of sweeps, so it takes the views in golden-ratio order. */
+/** In the rows' own order it would need hundreds of sweeps, so it takes the views in golden-ratio order, and clips after each. */
 function plainByViews({ matrix, scan, b }) {
   const [norms, x] = [squaredRowNorms(matrix), new Float64Array(matrix.shape[1])];
   const views = Array.from(scan.angles, (_, view) => view).sort(
@@ -52,8 +52,8 @@ function plainByViews({ matrix, scan, b }) {
       const from = view * scan.detectors;
       const part = norms.subarray(from, from + scan.detectors);
       plainSweep({ ...matrix, indptr: matrix.indptr.subarray(from) }, part, b.subarray(from), x);
+      for (let j = 0; j < x.length; j++) x[j] = x[j] < 0 ? 0 : x[j];
     }
-    for (let j = 0; j < x.length; j++) x[j] = Math.max(0, x[j]);
   }
   return { name: "plain JS, views spread, f64", pass, reset: () => x.fill(0), current: () => x };
 }

@@ -36,7 +36,8 @@ export const cheapPasses = ({ problem }: Session): number =>
 
 export const isLarge = ({ problem }: Session): boolean => problem.entries + problem.unknowns >= LARGE;
 
-const feasibleAt = ({ settings }: Session): number => Math.max(STRICTEST, Math.min(LOOSER * settings.tolerance, LOOSEST));
+const feasibleAt = ({ settings }: Session): number =>
+  Math.max(STRICTEST, Math.min(LOOSER * settings.tolerance, LOOSEST));
 
 /** The objective as the user reads it is this times φ. */
 export const senseOf = ({ objective }: Session): number => (objective?.isMaximized ? -1 : 1);
@@ -85,7 +86,11 @@ async function followTwin(session: Session, course: Course, settlesAt: number): 
 }
 
 /** Any feasible point will do, so where the twin fails on a linear program, the method made for those has a try. */
-export async function seekAnchor(session: Session, options: SolveOptions, settlesAt: number): Promise<Probed> {
+export async function seekAnchor(
+  session: Session,
+  options: SolveOptions,
+  settlesAt: number,
+): Promise<Probed> {
   const { constraints, x0, signal, toleranceOn, timeLimit, threads } = options;
   const twin = await followTwin(session, courseOf(session, { signal }), settlesAt);
   if (twin.isFeasible || toleranceOn !== "rows") return twin;

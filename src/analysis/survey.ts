@@ -66,7 +66,9 @@ export async function survey(session: Session, question: Question, options: Solv
   checkPoints(question, space.unknowns);
   const budget = measureBudget(session);
   const anchor =
-    question.anchor === undefined ? await seekAnchor(session, options, budget.settlesAt) : probe(session, question.anchor);
+    question.anchor === undefined
+      ? await seekAnchor(session, options, budget.settlesAt)
+      : probe(session, question.anchor);
   const center = space.vector().set(anchor.x);
   const fromAnchor = (values: SolveOptions["x0"]): number =>
     center.distance(space.temporary("probed").set(values ?? 0));

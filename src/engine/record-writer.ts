@@ -19,11 +19,34 @@ function countCells(places: Int32Array, count: number, width: number): number {
   return cells;
 }
 
+/** Writes the weights from reals[at] on, and leaves each cell's index in `starts`. */
+function fillCells(
+  places: Int32Array,
+  values: Float64Array,
+  count: number,
+  width: number,
+  reals: RealArray,
+  at: number,
+  starts: Int32Array,
+): void {
+  let base = 0;
+  for (let i = 0, end = -1, cell = 0; i < count; i++) {
+    const place = places[i];
+    if (place >= end) {
+      end = place + width;
+      base = at + cell * width - place;
+      starts[cell++] = place;
+    }
+    reals[base + place] = values[i];
+  }
+}
+
 export class RecordWriter {
   /** The most weight bytes of any row. */
   longest = 0;
   private used = 0;
   private block = new Uint8Array(0) as Uint8Array;
+  private starts = new Int32Array(0);
   private reals!: RealArray;
   private wide!: Uint32Array;
   private narrow!: Uint16Array;
@@ -70,17 +93,13 @@ export class RecordWriter {
     }
     const indices = isNarrow ? this.narrow : this.wide;
     const first = (start + weightBytes) / indices.BYTES_PER_ELEMENT;
-    let cell = 0;
-    while (cell < slots - cells) indices[first + cell++] = places[0] - origin;
-    for (let i = 0, end = -1, base = 0; i < count; i++) {
-      const place = places[i];
-      if (place >= end) {
-        end = place + width;
-        base = weights + cell * width - place;
-        indices[first + cell++] = place - origin;
-      }
-      reals[base + place] = values[i];
-    }
+    const padding = slots - cells;
+    if (this.starts.length < cells) this.starts = new Int32Array(2 * cells);
+    const { starts } = this;
+    fillCells(places, values, count, width | 0, reals, (weights + padding * width) | 0, starts);
+    for (let cell = 0; cell < padding; cell++) indices[first + cell] = places[0] - origin;
+    for (let cell = 0, at = (first + padding) | 0; cell < cells; cell++)
+      indices[at + cell] = starts[cell] - origin;
   }
 
   /** The offset, within the current block, of zeroed room for a record. */

@@ -30,6 +30,25 @@ export function countEntries(matrix: Matrix): number {
   return Math.ceil((lengths.reduce((sum, length) => sum + length, 0) / Math.max(1, lengths.length)) * rows);
 }
 
+/** From this length on, it pays to copy a row whole and then check it. */
+const LONG_ROW = 32;
+
+const areWhole = (list?: Numbers): list is Int32Array | Uint32Array =>
+  list instanceof Int32Array || list instanceof Uint32Array;
+const areReal = (list: Numbers): list is Float64Array | Float32Array =>
+  list instanceof Float64Array || list instanceof Float32Array;
+
+/** Whether the columns rise within their range, and the values are finite and not 0. */
+function isClean(indices: Int32Array, values: Float64Array, count: number, columns: number): boolean {
+  let previous = -1;
+  for (let at = 0; at < count; at++) {
+    const size = Math.abs(values[at]);
+    if (!(indices[at] > previous && size > 0 && size < Infinity)) return false;
+    previous = indices[at];
+  }
+  return previous < columns;
+}
+
 /** Reads any stored matrix a row at a time: checked, sorted by column, duplicates summed and zeros dropped. */
 export class RowReader {
   readonly rows: number;
@@ -68,6 +87,11 @@ export class RowReader {
       this.values = new Float64Array(2 * (end - start));
     }
     const { indices, values, columns } = this;
+    if (end - start >= LONG_ROW && areWhole(from) && areReal(data)) {
+      indices.set(from.subarray(start, end));
+      values.set(data.subarray(start, end));
+      if (isClean(indices, values, end - start, columns)) return end - start;
+    }
     let count = 0;
     let previous = -1;
     let isSorted = true;
