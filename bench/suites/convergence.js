@@ -52,7 +52,7 @@ function plainByViews({ matrix, scan, b }) {
       const from = view * scan.detectors;
       const part = norms.subarray(from, from + scan.detectors);
       plainSweep({ ...matrix, indptr: matrix.indptr.subarray(from) }, part, b.subarray(from), x);
-      for (let j = 0; j < x.length; j++) x[j] = x[j] < 0 ? 0 : x[j];
+      for (let j = 0; j < x.length; j++) if (x[j] < 0) x[j] = 0;
     }
   }
   return { name: "plain JS, views spread, f64", pass, reset: () => x.fill(0), current: () => x };
