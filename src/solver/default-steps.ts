@@ -43,11 +43,14 @@ export function slowSteps(
 const isLinear = ({ objective }: Problem): boolean =>
   objective !== undefined && "kind" in objective && objective.kind === "linear";
 
+/** Whether the steps are a penalty that stiffens as they shrink. */
+export const arePenalty = (problem: Problem, { method, schedule }: Settings): boolean =>
+  method === "equilibrated" && isLinear(problem) && !schedule;
+
 /** The slack steps add up to far more than any distance in the problem. Did they carry x further still? */
 export function hasRunAway(problem: Problem, settings: Settings, { point, spent }: Run): boolean {
-  const areSlack =
-    settings.method === "equilibrated" && isLinear(problem) && settings.stepScale === undefined;
-  return areSlack && !settings.schedule && spent > 0 && point.x.norm() > spent;
+  const areSlack = arePenalty(problem, settings) && settings.stepScale === undefined;
+  return areSlack && spent > 0 && point.x.norm() > spent;
 }
 
 /** `first` is the first unperturbed iterate. */

@@ -1,5 +1,6 @@
 // Whether a run has come to its end, other than by a limit that the user set.
 
+import { arePenalty } from "./default-steps.js";
 import { largestRelativeViolation } from "./row-report.js";
 import type { Run } from "./run.js";
 import type { Session } from "./session.js";
@@ -18,7 +19,11 @@ const sizeOf = ({ point }: Run): number => Math.max(point.x.norm(), point.number
 export function hasSettled(run: Run, session: Session, tolerance: number): boolean {
   if (!session.isPerturbed) return true;
   const size = tolerance * sizeOf(run);
-  return run.moved <= size && (run.moved < 0.1 * run.taken || session.remainingBudget(run) <= size);
+  // A slack penalty can hold the point in a corner that it leaves once the steps are shorter.
+  const isSlack = arePenalty(session.problem, session.settings) && run.taken > size;
+  return (
+    run.moved <= size && ((run.moved < 0.1 * run.taken && !isSlack) || session.remainingBudget(run) <= size)
+  );
 }
 
 /**

@@ -50,6 +50,23 @@ describe("linearProgram", () => {
     expectClose(objective, 100 + dot(WORKSHOP.cost, x));
   });
 
+  it("does not stop in a corner where only its long first steps hold it", async () => {
+    const { status, x } = await solve(
+      linearProgram({
+        matrix: [
+          [1, 1],
+          [1, 3],
+        ],
+        rowUpper: [4, 6],
+        columnLower: 0,
+        columnUpper: [3, Infinity],
+        cost: [-3, -2],
+      }),
+    );
+    expect(status).toBe("converged");
+    expectClose(x, [3, 1], 1e-4);
+  });
+
   it.each([{ iterations: 300 }, { iterations: 1e9 }])("fits its steps into %o", async (limit) => {
     const { status, objective } = await solve({ ...linearProgram(WORKSHOP), ...limit });
     expect(status).toBe("converged");
