@@ -1,3 +1,4 @@
+import type { KeeperOptions } from "../solver/checkpoint/keeper.js";
 import { type Course, courseOf, drive } from "../solver/drive.js";
 import { inWorker } from "../solver/remote/call.js";
 import { pick } from "../solver/resolve.js";
@@ -21,17 +22,25 @@ const REPLACED =
 /** What to do with the finished run while its session is open. */
 type AfterRun = (session: Session, result: Result, course: Course) => Promise<Result>;
 
+/** What the command adds to an analysis. */
+interface Extras {
+  afterRun?: AfterRun;
+  saving?: KeeperOptions;
+}
+
 type Followed = Pick<Analysis, "run" | "alternative"> & { totalBudget: number };
 
-/** Does the superiorized run under the monitors. */
+/** Does the superiorized run under the monitors. The reach bound holds at any iterate, so a resumed run needs no past. */
 async function follow(
   session: Session,
   [question, options]: [Question, SolveOptions],
   { startDistance, budget }: Survey,
   monitor: ReachMonitor | undefined,
-  afterRun: AfterRun | undefined,
+  { afterRun, saving }: Extras,
 ): Promise<Followed> {
   session.start([{}]);
+  const course = courseOf(session, { ...options, ...saving });
+  course.keeper?.begin(session, course.tolerance);
   const [run] = session.runs;
   const { minimizer } = question;
   const theorem =
@@ -44,12 +53,10 @@ async function follow(
   const rule: StopRule = () => {
     watch?.(run);
     theorem?.observe(run);
-    return stop();
+    return undefined;
   };
   watch?.(run);
-  run.status = stop();
-  const course = courseOf(session, options);
-  await drive(session, { ...course, rules: [rule] });
+  await drive(session, { ...course, rules: [rule], agree: (limit) => stop() ?? limit });
   const result = resultOf(run, session);
   return {
     totalBudget: run.spent + session.remainingBudget(run),
@@ -70,7 +77,7 @@ function remedyOf(distance: number, { budget, startDistance, isOnTwin }: Survey,
   };
 }
 
-export async function analyzeWith(given: AnalyzeOptions, afterRun?: AfterRun): Promise<Analysis> {
+export async function analyzeWith(given: AnalyzeOptions, extras: Extras = {}): Promise<Analysis> {
   const startedAt = performance.now();
   const [question, asked] = splitOptions(given);
   const isReplaced = isUncoveredDefault(asked);
@@ -92,7 +99,7 @@ export async function analyzeWith(given: AnalyzeOptions, afterRun?: AfterRun): P
     if (found.isOnTwin) monitor?.narrow(anchor.iterations as number, budget.total);
 
     const use = (runner: Session): Promise<Followed> =>
-      follow(runner, [question, options], found, monitor, afterRun);
+      follow(runner, [question, options], found, monitor, extras);
     const followed =
       question.run && (await (isSingle ? withSession(Session.open(options, "analyze"), use) : use(session)));
     const total = Math.min(budget.total, followed?.totalBudget ?? Infinity);

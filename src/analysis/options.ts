@@ -29,8 +29,11 @@ export function splitOptions(options: AnalyzeOptions): [Question, SolveOptions] 
     rest.objective === undefined,
     "the analysis needs an objective, for without one there are no steps",
   );
-  for (const key of CHECKPOINT_KEYS)
-    refuseIf(rest[key] !== undefined, `${key} has no effect on analyze, which keeps no checkpoints`);
+  const isKept = CHECKPOINT_KEYS.some((key) => rest[key] !== undefined);
+  refuseIf(
+    isKept && minimizer !== undefined,
+    "a minimizer is watched from the run's first iteration, so it does not go with checkpoints. Leave one out.",
+  );
   refuseIf(level !== undefined && reference !== undefined, "give a level or a reference, not both");
   refuseIf(
     [level, reference, distance, minimizer].every((target) => target === undefined),
@@ -42,7 +45,8 @@ export function splitOptions(options: AnalyzeOptions): [Question, SolveOptions] 
   );
   const question = { anchor, level, distance, effort, minimizer };
   const target = { reference: reference ?? (level === undefined ? minimizer : undefined) };
-  return [{ ...question, ...target, run: run ?? (minimizer === undefined ? undefined : "full") }, rest];
+  const needsRun = isKept || minimizer !== undefined;
+  return [{ ...question, ...target, run: run ?? (needsRun ? "full" : undefined) }, rest];
 }
 
 /** A linear program's own default works in a weighted norm and with momentum, which no bound here covers. */

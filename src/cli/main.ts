@@ -15,7 +15,7 @@ import { playgroundCommand } from "./commands/playground.js";
 import { reconstructCommand } from "./commands/reconstruct.js";
 import { simulateCommand } from "./commands/simulate.js";
 import { solveCommand } from "./commands/solve.js";
-import { addMpiFlag, runOnRanks } from "./ranks.js";
+import { addMpiFlag, refuseMpiFlag, runOnRanks } from "./ranks.js";
 import { clearProgress } from "./terminal.js";
 
 const commands = [
@@ -71,11 +71,9 @@ Examples:
   );
 for (const create of commands) {
   const command = create().copyInheritedSettings(program);
-  program.addCommand(
-    create === solveCommand || create === reconstructCommand
-      ? addMpiFlag(addCheckpointFlags(command))
-      : command,
-  );
+  if (create === solveCommand || create === reconstructCommand) addMpiFlag(addCheckpointFlags(command));
+  if (create === analyzeCommand) refuseMpiFlag(addCheckpointFlags(command));
+  program.addCommand(command);
 }
 
 // A reader that has seen enough, such as `head`, is no error.

@@ -1,9 +1,10 @@
 // --mpi. Every rank runs the command up to the end of the solving. Only rank 0 speaks and writes the output.
 
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import { threadsOn } from "../cluster/system.js";
 import { joinWorld, type World } from "../cluster/world.js";
+import { FejerError } from "../problem/errors.js";
 import { interrupt, silence, warn } from "./terminal.js";
 
 /** Time for a launcher to end the job, after rank 0 has said why. */
@@ -34,6 +35,14 @@ export const addMpiFlag = (command: Command): Command =>
     if (!world && rank === "0" && Number(size) > 1)
       warn(`without --mpi, each of the ${size} ranks does the whole job by itself`);
     if (world?.size === 1) warn("--mpi has only one rank. Start the command with mpirun -np N.");
+  });
+
+export const refuseMpiFlag = (command: Command): Command =>
+  command.addOption(new Option("--mpi").hideHelp()).on("option:mpi", () => {
+    throw new FejerError(
+      "invalid-option",
+      `--mpi has no effect on ${command.name()}, which needs every row in one process. Leave it out.`,
+    );
   });
 
 async function join(): Promise<World> {

@@ -22,7 +22,7 @@ export interface Course extends RunOptions {
   /** Called after each iteration, when every run's state is whole. */
   afterIteration?: (session: Session) => void | Promise<void>;
   keeper?: Keeper;
-  /** Where other processes take part: the limit that any of them has reached, given this one's. */
+  /** The limit that is reached, given this course's own: that of any other process, or one of the caller's. */
   agree?: (limit: Status | undefined) => Status | undefined;
 }
 

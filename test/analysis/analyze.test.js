@@ -221,7 +221,7 @@ it.each([
   [{ distance: 8, effort: 5 }, "effort has no effect"],
   [{ level: undefined, reference: [1], distance: 9 }, "the reference is in the target"],
   [{ run: true }, "full or until-out-of-reach"],
-  [{ onCheckpoint: () => {} }, "keeps no checkpoints"],
+  [{ onCheckpoint: () => {}, minimizer: 0 }, "does not go with checkpoints"],
 ])("refuses %o", (change, message) =>
   expectRefusal(() => analyze({ ...question, ...change }), "invalid-option", message),
 );

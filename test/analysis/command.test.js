@@ -6,6 +6,7 @@ import { describe, expect, it } from "vitest";
 import { writeNpy } from "../../src/io/index.js";
 import { chromiumPath, launchChromium, openPage } from "../browser/pages.js";
 import { matrixMarket, ROOT, runNode, workFolder } from "../support/cli.js";
+import { lacksMpi } from "../support/mpi.js";
 import { describeIfPresent } from "../support/shared.js";
 
 const folder = workFolder();
@@ -42,6 +43,22 @@ describe("analyze", () => {
       settings: { stepScale: 1, anchor: "8" },
     });
   });
+
+  it("resumes its run from a checkpoint, to the same point and verdict", async () => {
+    const line = `${EXAMPLE} --x0 20 --level 0 --tolerance 0`;
+    const stopped = await folder.json(`${line} --run until-out-of-reach --checkpoint run.ckpt`);
+    expect(stopped.run).toMatchObject({ status: "out-of-reach", iterations: 1 });
+    const resumed = await folder.json(`${line} --iterations 9 --checkpoint run.ckpt --resume`);
+    const { verdict, run, reach } = await folder.json(`${line} --iterations 9 --run full`);
+    expect(resumed).toMatchObject({ verdict, run: { objective: run.objective, iterations: 9 } });
+    expect(resumed.reach.radius).toBe(reach.radius);
+    expect(resumed.reach.history).toEqual(reach.history.slice(1));
+    await folder.refuses(`${line} --x0 21 --checkpoint run.ckpt --resume`, "run.ckpt", "another problem");
+  });
+
+  it.skipIf(lacksMpi)("says why it cannot share its work among ranks", () =>
+    folder.refuses(`${EXAMPLE} --level 0 --mpi`, "needs every row in one process"),
+  );
 
   it("gives the verdict, the remedy and both sides in words", async () => {
     const { stdout } = await folder.run(`${EXAMPLE} --x0 13 --reference 0`);

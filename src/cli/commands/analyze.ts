@@ -3,6 +3,7 @@ import { analyzeWith } from "../../analysis/analyze.js";
 import type { Analysis, AnalyzeOptions } from "../../analysis/types.js";
 import { analysisRows, statementRows } from "../../report/figures.js";
 import { addTwins } from "../../solver/compare.js";
+import { CheckpointFiles } from "../checkpoint.js";
 import { wantsExactHistory } from "../execute.js";
 import { prepareOutput } from "../files/output.js";
 import { addSharedFlags, loadValues, parseNumberFlag } from "../flags.js";
@@ -52,6 +53,9 @@ async function run(path: string, flags: AnalyzeFlags): Promise<void> {
   const report = await prepareReport(flags);
   const { anchor, level, reference, distance, effort, minimizer } = flags;
   const isCompared = wantsExactHistory(flags);
+  const files = await CheckpointFiles.open(flags);
+  await files?.tidy();
+  const saving = await files?.hooks();
   const analysis = await analyzeWith(
     {
       ...(isCompared && { history: "exact" }),
@@ -64,11 +68,15 @@ async function run(path: string, flags: AnalyzeFlags): Promise<void> {
       effort,
       run: flags.run ?? (isCompared || output ? "full" : undefined),
       signal: interrupted(),
+      onCheckpoint: saving?.onCheckpoint,
       onIteration: progressLine(),
     },
-    isCompared
-      ? async (session, result, course) => (await addTwins(session, [{}], [result], course))[0]
-      : undefined,
+    {
+      saving,
+      afterRun: isCompared
+        ? async (session, result, course) => (await addTwins(session, [{}], [result], course))[0]
+        : undefined,
+    },
   );
   analysis.warnings.unshift(...warnings);
   const strings = typeof flags.strings === "string" ? flags.strings : undefined;
@@ -96,10 +104,10 @@ export const analyzeCommand = (): Command =>
           "a constrained minimizer: say which alternative of Theorem 3.6 the run shows",
         )
         .addOption(
-          new Option("--run <HOW>", "also do the run; --out, --compare and --report imply full").choices([
-            "full",
-            "until-out-of-reach",
-          ]),
+          new Option(
+            "--run <HOW>",
+            "also do the run; --out, --compare, --report and --checkpoint imply full",
+          ).choices(["full", "until-out-of-reach"]),
         ),
     ),
   )
