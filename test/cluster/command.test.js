@@ -101,6 +101,13 @@ describe.skipIf(lacksMpi())("--mpi", () => {
     expect(shared).toMatchObject({ residual: alone.residual, masked: 14, slices: 14, engine: { ranks: 2 } });
   });
 
+  it("deals a stack's slices to the ranks for filtered back-projection too", async () => {
+    const shared = await jsonOn(3, `${STACK} --method fbp --out shared.npy`);
+    const { residual } = await folder.json(`${STACK} --method fbp --out alone.npy`);
+    expect(bytesOf("shared.npy")).toEqual(bytesOf("alone.npy"));
+    expect(shared).toMatchObject({ status: "done", residual, masked: 14, engine: { ranks: 3 } });
+  });
+
   const LONG = `${SYSTEM} --objective l1 --step-ratio 0.99999 --tolerance 0`;
   const lastRank = ({ child }) => Number(execFileSync("pgrep", ["-n", "-P", String(child.pid)]));
 

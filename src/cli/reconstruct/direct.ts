@@ -3,11 +3,14 @@
 import { Canvas } from "../../ct/canvas.js";
 import { fbpThreads, filteredBackProjection } from "../../ct/fbp.js";
 import { project } from "../../ct/project.js";
+import type { RealArray } from "../../engine/engine.js";
 import { valueAt } from "../../problem/checks.js";
 import { FejerError } from "../../problem/errors.js";
+import type { Numbers } from "../../problem/matrix-types.js";
 import { flagOf, optionTable } from "../../solver/options.js";
 import { pick } from "../../solver/resolve.js";
 import type { Result } from "../../solver/types.js";
+import { isOnAnyRank, leaveRestToFirstRank, world } from "../ranks.js";
 import { interrupted, showProgress } from "../terminal.js";
 import { loadBounds } from "./bounds.js";
 import { FBP, type ReconstructFlags } from "./flags.js";
@@ -26,7 +29,6 @@ const ITERATIVE = [
     "checkpoint",
     "checkpointInterval",
     "resume",
-    "mpi",
   ],
 ];
 
@@ -42,6 +44,26 @@ export interface DirectResult {
   settings: Record<string, unknown>;
 }
 
+interface Fit {
+  /** The sums of squares of the gaps, and of the data. */
+  misfit: number;
+  total: number;
+  maxViolation: number;
+}
+
+type Piece = Fit & { image: RealArray };
+
+function measureFit(predicted: Numbers, sinogram: Numbers): Fit {
+  let [misfit, total, maxViolation] = [0, 0, 0];
+  for (let ray = 0; ray < sinogram.length; ray++) {
+    const gap = Math.abs(predicted[ray] - sinogram[ray]);
+    misfit += gap * gap;
+    total += sinogram[ray] ** 2;
+    maxViolation = Math.max(maxViolation, gap);
+  }
+  return { misfit, total, maxViolation };
+}
+
 /** The image is clipped only to bounds that are given. */
 export async function reconstructDirectly(volume: Volume, flags: ReconstructFlags): Promise<DirectResult> {
   const [unused] = Object.keys(pick(flags, ITERATIVE));
@@ -54,24 +76,41 @@ export async function reconstructDirectly(volume: Volume, flags: ReconstructFlag
   const { filter = "ramp", threads } = flags;
   const [bounds] = await loadBounds({ min: "-inf", ...flags }, new Canvas(geometry.size, 0));
   const startedAt = performance.now();
-  let [done, misfit, total, maxViolation] = [0, 0, 0, 0];
-  for (; done < slices && (done === 0 || !interrupted().aborted); done++) {
-    showProgress(`slice ${done + 1} of ${slices}`);
-    const { sinogram } = await volume.read(done);
+
+  async function reconstructSlice(index: number): Promise<Piece> {
+    const { sinogram } = await volume.read(index);
     let image = await filteredBackProjection(geometry, sinogram, { filter, threads });
     if (bounds)
       image = image.map((value, j) =>
         Math.min(valueAt(bounds.max, j), Math.max(valueAt(bounds.min, j), value)),
       );
-    await volume.append(image);
     const predicted = await project(geometry, image, { precision: "f32", threads });
-    for (let ray = 0; ray < sinogram.length; ray++) {
-      const gap = Math.abs(predicted[ray] - sinogram[ray]);
-      misfit += gap * gap;
-      total += sinogram[ray] ** 2;
-      maxViolation = Math.max(maxViolation, gap);
-    }
+    return { image, ...measureFit(predicted, sinogram) };
   }
+
+  let [done, misfit, total, maxViolation] = [0, 0, 0, 0];
+  async function take(piece: Piece | undefined): Promise<void> {
+    if (!piece) return;
+    await volume.append(piece.image);
+    done++;
+    misfit += piece.misfit;
+    total += piece.total;
+    maxViolation = Math.max(maxViolation, piece.maxViolation);
+  }
+
+  // Under --mpi the slices go round the ranks.
+  const { rank, size: ranks } = world ?? { rank: 0, size: 1 };
+  for (
+    let first = 0;
+    first < slices && (first === 0 || !isOnAnyRank(interrupted().aborted));
+    first += ranks
+  ) {
+    showProgress(`slice ${first + 1} of ${slices}`);
+    const piece = first + rank < slices ? await reconstructSlice(first + rank) : undefined;
+    await (world ? world.collect(piece, take) : take(piece));
+  }
+  volume.poolCounts();
+  leaveRestToFirstRank();
   return {
     status: done < slices ? "aborted" : "done",
     iterations: 0,
@@ -80,7 +119,12 @@ export async function reconstructDirectly(volume: Volume, flags: ReconstructFlag
     maxViolation,
     objective: null,
     seconds: (performance.now() - startedAt) / 1000,
-    engine: { simd: true, threads: fbpThreads(geometry, threads), precision: "f32" },
+    engine: {
+      simd: true,
+      threads: fbpThreads(geometry, threads),
+      ...(ranks > 1 && { ranks }),
+      precision: "f32",
+    },
     settings: { method: FBP, filter },
   };
 }
