@@ -65,12 +65,18 @@ export function addSharedFlags(command: Command): Command {
     .option("--json", "print one JSON object instead of a summary");
 }
 
-export const loadValues = async (text: string | undefined): Promise<number | Float64Array | undefined> =>
-  text === undefined ? undefined : loadNumberOrVector(text);
+export const loadValues = async (
+  text: string | undefined,
+  shape?: readonly number[],
+): Promise<number | Float64Array | undefined> =>
+  text === undefined ? undefined : loadNumberOrVector(text, shape);
 
 /** The box of --min and --max: one constraint, or none. */
-export async function loadBox(flags: SharedFlags): Promise<Constraint[]> {
-  const [min = -Infinity, max = Infinity] = [await loadValues(flags.min), await loadValues(flags.max)];
+export async function loadBox(flags: SharedFlags, shape?: readonly number[]): Promise<Constraint[]> {
+  const [min = -Infinity, max = Infinity] = [
+    await loadValues(flags.min, shape),
+    await loadValues(flags.max, shape),
+  ];
   return min === -Infinity && max === Infinity ? [] : [box({ min, max })];
 }
 
@@ -82,8 +88,15 @@ async function loadPlan(path: string): Promise<Plan> {
 }
 
 /** Every option but the problem itself. */
-export async function loadOptions(flags: SharedFlags): Promise<Omit<SolveOptions, "constraints">> {
+export async function loadOptions(
+  flags: SharedFlags,
+  shape?: readonly number[],
+): Promise<Omit<SolveOptions, "constraints">> {
   const strings = typeof flags.strings === "string" ? await loadPlan(flags.strings) : flags.strings;
-  const options = { ...pick(flags, Object.keys(optionTable)), strings, x0: await loadValues(flags.x0) };
+  const options = {
+    ...pick(flags, Object.keys(optionTable)),
+    strings,
+    x0: await loadValues(flags.x0, shape),
+  };
   return pick(options, Object.keys(options)) as Omit<SolveOptions, "constraints">;
 }

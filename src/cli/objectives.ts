@@ -49,8 +49,8 @@ const terms: Record<string, TermDefinition> = {
   l1: { make: () => l1Norm() },
   "squared-norm": { make: () => squaredNorm() },
   linear: {
-    async make(_, { cost, unknowns }) {
-      const values = await loadNumberOrVector(need(cost, "--cost", "linear"));
+    async make(_, { cost, unknowns, shape }) {
+      const values = await loadNumberOrVector(need(cost, "--cost", "linear"), shape);
       checkLength(values, unknowns, "--cost", "unknowns");
       return linearCost(typeof values === "number" ? new Float64Array(unknowns).fill(values) : values);
     },

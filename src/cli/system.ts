@@ -57,14 +57,18 @@ function parseShape(text: string | undefined, unknowns: number): number[] | unde
 }
 
 /** --min and --max can only narrow the model's own bounds. */
-async function narrowBounds(model: LinearProgram, { min, max }: SystemFlags): Promise<LinearProgram> {
+async function narrowBounds(
+  model: LinearProgram,
+  { min, max }: SystemFlags,
+  shape?: number[],
+): Promise<LinearProgram> {
   const narrow = async (
     own: Float64Array,
     flag: string,
     text: string | undefined,
     choose: typeof Math.max,
   ): Promise<Float64Array> => {
-    const values = await loadValues(text);
+    const values = await loadValues(text, shape);
     if (values === undefined) return own;
     checkLength(values, own.length, flag, "unknowns");
     return own.map((bound, j) => choose(bound, valueAt(values, j)));
@@ -96,12 +100,11 @@ async function loadProgram(model: LinearProgram, flags: SystemFlags): Promise<Sy
   const shape = parseShape(flags.shape, unknowns);
   const isOwn = objective === "linear" && cost === undefined;
   const options = {
-    ...linearProgram(await narrowBounds(model, flags)),
-    ...(await loadOptions(flags)),
+    ...linearProgram(await narrowBounds(model, flags, shape)),
+    ...(await loadOptions(flags, shape)),
     ...(!isOwn && { objective: await loadObjective(objective, { unknowns, shape, cost }) }),
   };
-  const sense = isOwn ? model.sense : undefined;
-  const described = { min, max, x0, objective, sense, cost, shape: flags.shape };
+  const described = { min, max, x0, objective, cost, shape: flags.shape };
   return { options, shape: shape ?? [unknowns], described, warnings: model.warnings };
 }
 
@@ -123,8 +126,8 @@ export async function loadSystem(path: string, flags: SystemFlags): Promise<Syst
   };
   return {
     options: {
-      ...(await loadOptions(flags)),
-      constraints: [linear(matrix, limits), ...(await loadBox(flags))],
+      ...(await loadOptions(flags, shape)),
+      constraints: [linear(matrix, limits), ...(await loadBox(flags, shape))],
       objective: await loadObjective(objective, { unknowns, shape, cost, matrix, voxels }),
     },
     shape: shape ?? [unknowns],

@@ -56,7 +56,7 @@ describe("analyze", () => {
     await folder.refuses(`${line} --x0 21 --checkpoint run.ckpt --resume`, "run.ckpt", "another problem");
   });
 
-  it.skipIf(lacksMpi)("says why it cannot share its work among ranks", () =>
+  it.skipIf(lacksMpi())("says why it cannot share its work among ranks", () =>
     folder.refuses(`${EXAMPLE} --level 0 --mpi`, "needs every row in one process"),
   );
 

@@ -180,7 +180,7 @@ ENDATA
     expect(stdout + stderr).not.toMatch(/optim/i);
     const { objective, settings } = await folder.json("solve shop.mps");
     expectClose(objective, 19, 1e-4);
-    expect(settings).toMatchObject({ method: "equilibrated", toleranceOn: "rows", sense: "maximize" });
+    expect(settings).toMatchObject({ method: "equilibrated", toleranceOn: "rows" });
   });
 
   it("narrows the model's bounds by --max", async () => {

@@ -60,9 +60,9 @@ async function run(path: string, flags: AnalyzeFlags): Promise<void> {
     {
       ...(isCompared && { history: "exact" }),
       ...options,
-      anchor: await loadValues(anchor),
-      reference: await loadValues(reference),
-      minimizer: await loadValues(minimizer),
+      anchor: await loadValues(anchor, shape),
+      reference: await loadValues(reference, shape),
+      minimizer: await loadValues(minimizer, shape),
       level,
       distance,
       effort,

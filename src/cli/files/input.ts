@@ -5,7 +5,7 @@ import type { UnreadMatrix } from "../../cluster/own-rows.js";
 import type { DataFile } from "../../io/data-file.js";
 import { mps, parseMps } from "../../io/formats/mps.js";
 import type { LinearProgram } from "../../io/formats/mps-model.js";
-import type { NdArray } from "../../io/ndarray.js";
+import { formatShape, type NdArray } from "../../io/ndarray.js";
 import { chooseFormat, openFile, openMembers, readAndClose, withContent } from "../../io/open.js";
 import { invalidFile, messageOf } from "../../io/refusals.js";
 import type { StackMember } from "../../io/stack.js";
@@ -79,11 +79,30 @@ export async function loadArray(spec: string): Promise<NdArray> {
   return readAndClose(file, () => file.array(entry));
 }
 
-/** A number, `inf` and `-inf` included, or else a vector file. A file named like a number is `./1`. */
-export async function loadNumberOrVector(text: string): Promise<number | Float64Array> {
+/** A vector, or an image of just this shape, as `--out` writes it. */
+async function loadVectorOrImage(spec: string, shape: readonly number[] = []): Promise<Float64Array> {
+  try {
+    return await loadVector(spec);
+  } catch (error) {
+    const image = shape.length > 1 ? await loadArray(spec).catch(() => undefined) : undefined;
+    if (!image) throw error;
+    if (image.shape.join() === shape.join()) return new Float64Array(image.data);
+    const wanted = `a vector or an image of ${formatShape(shape)}`;
+    throw new FejerError("size-mismatch", `${spec} is ${formatShape(image.shape)}, but must be ${wanted}`);
+  }
+}
+
+/**
+ * A number, `inf` and `-inf` included, or else a vector file. A file named like a number is `./1`. Give `shape`
+ * where there is a value for each unknown.
+ */
+export async function loadNumberOrVector(
+  text: string,
+  shape?: readonly number[],
+): Promise<number | Float64Array> {
   const value = parseNumber(text.trim());
   if (value !== undefined && !Number.isNaN(value)) return value;
-  if (existsSync(splitSpec(text).path)) return loadVector(text);
+  if (existsSync(splitSpec(text).path)) return loadVectorOrImage(text, shape);
   if (/^[+-]?\d*,\d+$/.test(text) || Number.isNaN(value)) {
     const hint = text.includes(",")
       ? "Write it with a decimal point."
