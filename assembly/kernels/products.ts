@@ -3,7 +3,7 @@
 import { dotLanes } from "../rows/lanes";
 import { AS_THEY_ARE, addOpen, dotOpen, openAndDot, openRow, transformOpen } from "../rows/open";
 import { Row, Source } from "../rows/row";
-import { Pass, violation } from "../rows/step";
+import { Pass, recordViolation } from "../rows/step";
 import { BYTES, V } from "../simd";
 
 function product(source: Source, row: u32, x: usize, transform: u32): f64 {
@@ -51,25 +51,18 @@ export function adjoint(
   }
 }
 
-function record(out: usize, pass: Pass, problem: usize, row: usize, value: f64): void {
-  const rho = violation(value, pass.lower(problem, row), pass.upper(problem, row));
-  const slot = out + (problem << 3);
-  store<f64>(slot, load<f64>(slot) + rho * rho);
-  store<f64>(slot, max(load<f64>(slot, 32), abs(rho)), 32);
-}
-
 /** Over rows from … to: out[problem] = Σ ρ_i², and out[4 + problem] = max |ρ_i|. */
 export function residual(from: u32, to: u32, out: usize, pass: Pass): void {
   const products = Row.scratch - 32;
   for (let row = from; row < to; row++) {
     if (!pass.source.inLanes) {
-      record(out, pass, 0, row, openAndDot(pass.source, row, pass.x));
+      recordViolation(out, pass, 0, row, openAndDot(pass.source, row, pass.x));
       continue;
     }
     openRow(pass.source, row, pass.x);
     v128.store(products, dotLanes(pass.x));
     for (let lane: usize = 0; lane < pass.problems; lane++) {
-      record(out, pass, lane, row, <f64>load<real>(products + lane * BYTES));
+      recordViolation(out, pass, lane, row, <f64>load<real>(products + lane * BYTES));
     }
   }
 }

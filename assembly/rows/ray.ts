@@ -58,3 +58,9 @@ export function aimRay(source: Source, row: u32): void {
   Ray.first = <i32>first;
   Ray.end = <i32>max(first, end);
 }
+
+/** How far `start` moves from one ray of a parallel view to the next, once one of them has been aimed. */
+export function raySpacing(source: Source, view: u32): f64 {
+  const angle = source.table + (view << 4);
+  return source.detectorPixel / (Ray.isSteep ? load<f64>(angle) : -load<f64>(angle, 8));
+}

@@ -60,6 +60,14 @@ export function violation(product: f64, lower: f64, upper: f64): f64 {
   return f64x2.extract_lane(f64x2.pmin(above, f64x2.splat(upper)), 0) - product;
 }
 
+/** Adds ρ² to out[problem], and raises out[4 + problem] to |ρ|. */
+export function recordViolation(out: usize, pass: Pass, problem: usize, row: usize, value: f64): void {
+  const rho = violation(value, pass.lower(problem, row), pass.upper(problem, row));
+  const slot = out + (problem << 3);
+  store<f64>(slot, load<f64>(slot) + rho * rho);
+  store<f64>(slot, max(load<f64>(slot, 32), abs(rho)), 32);
+}
+
 /**
  * Returns c. Adds ρ² to out[problem], and to out[4 + problem] the progress: for a move of x, the least fall
  * in the squared distance to any point of the slab, 2cρ − c²‖a‖²; for a block's sum, cρ.

@@ -16,7 +16,7 @@ export function cosAndSin(degrees: number): [number, number] {
 }
 
 /** The least pitch from `items` on that is an odd number of cache lines, so a column visits every cache set. */
-function oddPitch(items: number, itemBytes: number): number {
+export function oddPitch(items: number, itemBytes: number): number {
   return ((Math.ceil((items * itemBytes) / 64) | 1) * 64) / itemBytes;
 }
 

@@ -1,17 +1,18 @@
 import { isRowList } from "../problem/matrix.js";
-import type { Chooser } from "./types.js";
+import type { Chooser, MethodOptions } from "./types.js";
+import { RAY_DAMPING, VIEWWISE_OPTIONS, whatViewwiseLacks } from "./viewwise.js";
 
-/** Rays that only graze the image have tiny norms, and would blow noise up. */
-const RAY_DAMPING = 0.002;
+const hasOnly = (given: MethodOptions, keys: readonly string[]): boolean =>
+  Object.entries(given).every(([key, value]) => keys.includes(key) || value === false);
 
-export const chooseMethod: Chooser = (problem, given, isJudgedByRows) => {
+export const chooseMethod: Chooser = (problem, given, { toleranceOn, clip }) => {
   const isScan = problem.linear.some(({ matrix }) => !isRowList(matrix) && matrix.format === "rays");
   // Where every row must hold, whatever its units, the system is taken to be consistent but badly scaled.
-  const isPlain = Object.entries(given).every(
-    ([key, value]) => ["momentum", "relaxation"].includes(key) || value === false,
-  );
-  if (given.momentum || (isJudgedByRows && isPlain)) return { name: "equilibrated", ...given };
+  const isPlain = hasOnly(given, ["momentum", "relaxation"]);
+  if (given.momentum || (toleranceOn === "rows" && isPlain)) return { name: "equilibrated", ...given };
   if (given.blocks !== undefined || given.lineSearch) return { name: isScan ? "sart" : "cav", ...given };
+  if (!clip && hasOnly(given, VIEWWISE_OPTIONS) && !whatViewwiseLacks(problem, given))
+    return { name: "viewwise", ...given };
   const areListed = given.strings !== undefined && typeof given.strings !== "number";
   const hasStrings = given.strings !== undefined || given.weights !== undefined || given.extrapolate;
   return {

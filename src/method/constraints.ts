@@ -16,6 +16,8 @@ export interface RowsMember {
   constraint: LinearConstraint;
   slabs: Slabs;
   sweeper: Sweeper;
+  /** A method's own, faster way to the exact violations. */
+  measurer?: Pick<Slabs, "residuals">;
   set?: undefined;
 }
 
@@ -93,7 +95,7 @@ export class Constraints {
       totals[point].squared += gap.squared;
       totals[point].largest = Math.max(totals[point].largest, gap.largest);
     };
-    for (const { slabs } of this.rows) slabs.residuals(points).forEach(add);
+    for (const { slabs, measurer = slabs } of this.rows) measurer.residuals(points).forEach(add);
     const { share } = this.problem;
     if (share) for (const total of totals) Object.assign(total, share.total(total));
     for (const { set } of this.boxMember ? [...this.sets, this.boxMember] : this.sets) {

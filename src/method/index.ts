@@ -4,9 +4,11 @@ import { cglsDefinition } from "./cgls.js";
 import { cav, cimmino, drop, equilibrated, landweber, sart, sirt } from "./simultaneous.js";
 import { armDefinition, carpDefinition, dsapDefinition, kaczmarzDefinition } from "./string-averaging.js";
 import type { MethodDefinition, MethodOptions } from "./types.js";
+import { viewwiseDefinition } from "./viewwise.js";
 
 export const methods = {
   kaczmarz: kaczmarzDefinition,
+  viewwise: viewwiseDefinition,
   dsap: dsapDefinition,
   carp: carpDefinition,
   cimmino,

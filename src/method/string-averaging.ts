@@ -2,7 +2,6 @@
 // x moves to the weighted mean of the end points. Kaczmarz is the case of one string.
 
 import { Rule } from "../engine/pass.js";
-import { expectOption } from "../problem/checks.js";
 import { meanDisplacements } from "./average.js";
 import { divide } from "./block-sums.js";
 import { coverage } from "./coverage.js";
@@ -10,7 +9,7 @@ import { safeExtrapolation } from "./extrapolation.js";
 import { guarantees } from "./guarantees.js";
 import { itineraries } from "./itinerary.js";
 import type { Point } from "./point.js";
-import { relaxationAt } from "./relaxation.js";
+import { checkRowRelaxation, relaxationAt } from "./relaxation.js";
 import type { MethodContext, MethodDefinition, MethodOptions, Stepper } from "./types.js";
 import { type ActionOf, walk } from "./walk.js";
 
@@ -21,7 +20,7 @@ export function prepareStrings(
   { rule = Rule.project, byComponent = false }: { rule?: number; byComponent?: boolean } = {},
 ): Stepper {
   const { relaxation = 1, damping = 0, extrapolate = false, strings = 1 } = options;
-  expectOption(relaxation < 2, "relaxation", "between 0 and 2", relaxation);
+  checkRowRelaxation(relaxation);
   const { constraints } = context;
   const planOf = constraints.problem.share?.itineraries(options, context) ?? itineraries(options, context);
   const coverageOf = byComponent ? coverage(constraints) : undefined;

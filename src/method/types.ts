@@ -59,7 +59,7 @@ export interface Stepper {
 export interface MethodDefinition {
   /** The options it takes. Any other is refused. */
   options: readonly (keyof MethodOptions)[];
-  /** Where it can clip to the box, the default first. */
+  /** Where it can clip to the box, the default first. None if it has no choice. */
   clips: readonly MethodContext["clip"][];
   /** Whether it can serve several problems in the SIMD lanes. */
   lanes: boolean;
@@ -73,5 +73,5 @@ export interface MethodDefinition {
 export type Chooser = (
   problem: Problem,
   given: MethodOptions,
-  isJudgedByRows: boolean,
+  others: { toleranceOn?: string; clip?: string },
 ) => MethodOptions & { name: string };

@@ -136,7 +136,7 @@ export function resolve(given: SolveOptions, problems: number, owner: string): R
   const asked: MethodOptions = pick(options, METHOD_KEYS);
   const isAuto = (options.method ?? "auto") === "auto";
   const { name, ...methodOptions } = isAuto
-    ? chooseMethod(problem, asked, options.toleranceOn === "rows")
+    ? chooseMethod(problem, asked, options)
     : { name: options.method, ...asked };
   const method: MethodDefinition = methods[name as keyof typeof methods];
   const foreign = METHOD_KEYS.filter((key) => !(method.options as readonly string[]).includes(key));
@@ -154,6 +154,8 @@ export function resolve(given: SolveOptions, problems: number, owner: string): R
     );
   }
   if (!problem.box) refuseUnused(options, ["clip"], "without a box. Give min or max, or leave it out.");
+  if (method.clips.length === 0)
+    refuseUnused(options, ["clip"], `on method ${name}. Use kaczmarz, or leave it out.`);
   const clip = problem.box && (options.clip ?? method.clips[0]);
   if (clip)
     expectOption(method.clips.includes(clip), `clip for method ${name}`, method.clips.join(" or "), clip);
