@@ -15,6 +15,8 @@ const example = {
 
 for (const start of [10.5, 13, 20]) {
   const { verdict, negativeCondition, reach, run, explanation } = await analyze({ ...example, x0: [start] });
-  console.log(`From ${start}: ${verdict}, certain from iteration ${reach.firedAt}. The run ends at ${run.x[0].toFixed(3)}.`);
+  console.log(
+    `From ${start}: ${verdict}, certain from iteration ${reach.firedAt}. The run ends at ${run.x[0].toFixed(3)}.`,
+  );
   console.log(`  The negative condition ${negativeCondition ? "holds" : "does not hold"}. ${explanation[0]}`);
 }

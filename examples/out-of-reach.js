@@ -32,7 +32,9 @@ const options = {
 async function attempt(stepScale) {
   const { objective, status } = await solve({ ...options, stepScale });
   const outcome = objective <= LEVEL ? "reached" : "missed";
-  console.log(`Step scale ${stepScale.toFixed(1)}: ${status} at ${objective.toFixed(0)}. The level ${LEVEL} is ${outcome}.\n`);
+  console.log(
+    `Step scale ${stepScale.toFixed(1)}: ${status} at ${objective.toFixed(0)}. The level ${LEVEL} is ${outcome}.\n`,
+  );
 }
 
 const { verdict, explanation, remedy } = await analyze({ ...options, level: LEVEL });

@@ -59,9 +59,8 @@ function differentiateRow(x: usize, below: usize, s: usize, bytes: usize, out: u
     at += 16;
   } while (at < bytes);
   if (s === 0) return;
-  // A call inside the loop would push its vectors out of the registers.
   v128.store(above - 16, slope);
-  memory.copy(s + at - 16, above - 16, bytes + 16 - at);
+  for (let last = at - 16; last < bytes; last += BYTES) store<real>(s + last, load<real>(above + last - at));
   store<f64>(out, load<f64>(out) + V.total(value));
   store<f64>(out, load<f64>(out, 8) + V.total(squares), 8);
 }
@@ -77,7 +76,7 @@ export function totalVariation(
   width: usize,
 ): void {
   const bytes = width * BYTES;
-  memory.fill(Row.scratch, 0, bytes + 16);
+  for (let at: usize = 0; at < bytes; at += 16) v128.store(Row.scratch + at, V.zero());
   for (let row = from > 0 ? from - 1 : 0; row < to; row++) {
     const line = x + row * bytes;
     differentiateRow(

@@ -15,9 +15,13 @@ export function combine(
 ): void {
   const first = V.splat(a);
   const second = V.splat(b);
-  for (let at = from * BYTES, end = to * BYTES; at < end; at += 16) {
+  const end = to * BYTES;
+  let at = from * BYTES;
+  if (at >= end) return;
+  do {
     v128.store(y + at, V.addProduct(V.mul(first, v128.load(x + at)), second, v128.load(z + at)));
-  }
+    at += 16;
+  } while (at < end);
 }
 
 /** y ← x */

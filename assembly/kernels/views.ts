@@ -7,7 +7,7 @@
 
 import { aimRay, Ray, raySpacing } from "../rows/ray";
 import { Row, Source } from "../rows/row";
-import { recordViolation, step } from "../rows/step";
+import { recordViolation, violation } from "../rows/step";
 import { V, WIDTH } from "../simd";
 import { Plan, readPatch, SIZE, writePatch } from "../views/patch";
 import { movePatch, projectPatch } from "../views/shear";
@@ -21,6 +21,33 @@ export function turnPatches(from: usize, to: usize, _out: usize, plan: Plan, las
     if (next >= 0) projectPatch(plan, patch, next);
     else if (!plan.isMeasuring) writePatch(plan, patch);
   }
+}
+
+/** The rule PROJECT of rows/step.ts for each ray in turn. Threads wait for this, so it makes no calls. */
+function stepRays(plan: Plan, first: i32, products: usize, length: f64): void {
+  const pass = plan.pass;
+  const band = plan.band;
+  const rays = <i32>plan.source.detectors;
+  const norms = plan.source.squaredNorms;
+  let overlaps = plan.overlaps + first * band * SIZE;
+  let move = plan.moves + band * SIZE;
+  let last: f64 = 0;
+  let met: f64 = 0;
+  for (let ray = 0; ray < rays; ray++, overlaps += band * SIZE, move += SIZE) {
+    const row = first + ray;
+    let sum = <f64>load<real>(products + ray * SIZE);
+    for (let back = 1; back < band; back++)
+      sum += <f64>(load<real>(overlaps + back * SIZE) * load<real>(move - (back + 1) * SIZE));
+    const product = sum * length + <f64>load<real>(overlaps) * length * last;
+    const rho = violation(product, pass.lower(0, row), pass.upper(0, row));
+    met += rho * rho;
+    const squaredNorm = load<f64>(norms + (row << 3));
+    let factor = squaredNorm === 0 ? 0 : (pass.relaxation * length) / (squaredNorm + pass.damping);
+    if (pass.rowWeights) factor *= load<f64>(pass.rowWeights + (row << 3));
+    last = rho * factor;
+    store<real>(move, <real>last);
+  }
+  store<f64>(plan.sums, load<f64>(plan.sums) + met);
 }
 
 /** From the patches' shares of a view's products to the plan's moves and sums. */
@@ -39,22 +66,14 @@ export function settleView(view: i32, _to: usize, _out: usize, plan: Plan): void
       store<real>(products + at, load<real>(products + at) + load<real>(patch.shares + at));
   }
 
-  aimRay(plan.source, view * rays);
-  const length = Ray.length;
-  const band = plan.band;
-  for (let ray = 0, row = view * rays; ray < rays; ray++, row++) {
-    let product = <f64>load<real>(products + ray * SIZE) * length;
-    if (plan.isMeasuring) {
-      recordViolation(plan.sums, pass, 0, row, product);
-      continue;
-    }
-    const move = plan.moves + (band + ray) * SIZE;
-    for (let back = 1; back <= band; back++) {
-      const overlap = <f64>load<real>(plan.overlaps + (row * band + back - 1) * SIZE) * length;
-      product += overlap * <f64>load<real>(move - back * SIZE);
-    }
-    store<real>(move, <real>(step(pass, 0, row, product, plan.sums) * length));
+  const first = view * rays;
+  aimRay(plan.source, first);
+  if (!plan.isMeasuring) {
+    stepRays(plan, first, products, Ray.length);
+    return;
   }
+  for (let ray = 0; ray < rays; ray++)
+    recordViolation(plan.sums, pass, 0, first + ray, <f64>load<real>(products + ray * SIZE) * Ray.length);
 }
 
 /** Whole sweeps, for the plans at table[from … to), through `count` views in the order of `list`. */

@@ -1,6 +1,6 @@
 // An image cut into square patches, each small enough to stay in one core's cache. A patch is a header, its share
-// of each ray's product, and `side` lines of pixels: rows, or columns while it is transposed. Where it overhangs
-// the image, it holds zeros.
+// of each ray's product, `side` lines of pixels (rows, or columns while it is transposed) and two lists. Where it
+// overhangs the image, its pixels are 0.
 
 import { Source } from "../rows/row";
 import { Pass } from "../rows/step";
@@ -55,6 +55,10 @@ export class Patch {
 
   @inline get shares(): usize {
     return changetype<usize>(this) + 64;
+  }
+  /** The lines, then the rays, in the order in which shear.ts takes them. */
+  @inline orders(plan: Plan): usize {
+    return this.pixels(plan) + plan.side * plan.pitch;
   }
   @inline pixels(plan: Plan): usize {
     return changetype<usize>(this) + plan.pixelsAt;

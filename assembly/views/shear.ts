@@ -9,7 +9,7 @@
 // those with φ ≥ 1 − ψ for the last. So the lines are added up in the order of φ, and each ray reads S and T once
 // on the way and once at the end. Moving x is the transpose: each line gains S + φ·T.
 //
-// Positions are 12.52 fixed point. The scratch holds S, T, the lines' order and the rays' order.
+// Positions are 12.52 fixed point. The scratch holds S and T.
 
 import { aimRay, Ray, raySpacing } from "../rows/ray";
 import { Row } from "../rows/row";
@@ -116,11 +116,9 @@ function aim(plan: Plan, patch: Patch, view: i32): void {
   Shear.start = <i64>nearest((start + spacing * <f64>patch.from) * <f64>ONE);
   Shear.apart = (3 * plan.side + 32) * SIZE;
   Shear.sums = Row.scratch + (plan.side + 16) * SIZE;
-  Shear.lineOrder = Row.scratch + 2 * Shear.apart;
+  Shear.lineOrder = patch.orders(plan);
   Shear.rayOrder = Shear.lineOrder + (plan.side << 2);
-  for (let at = Row.scratch; at < Shear.lineOrder; at += 16) v128.store(at, V.zero());
-  sortByFraction(Shear.lineOrder, Shear.lines, 0, Shear.slope);
-  sortByFraction(Shear.rayOrder, patch.to - patch.from, Shear.start, Shear.spacing);
+  for (let at = Row.scratch; at < Row.scratch + 2 * Shear.apart; at += 16) v128.store(at, V.zero());
 }
 
 function sumLine(line: usize, shift: i64): void {
@@ -152,6 +150,8 @@ function sumLine(line: usize, shift: i64): void {
 export function projectPatch(plan: Plan, patch: Patch, view: i32): void {
   aim(plan, patch, view);
   const rays = patch.to - patch.from;
+  sortByFraction(Shear.lineOrder, Shear.lines, 0, Shear.slope);
+  sortByFraction(Shear.rayOrder, rays, Shear.start, Shear.spacing);
   if (rays === 0) return;
   const pixels = patch.pixels(plan);
   const shares = patch.shares + patch.from * SIZE;
@@ -202,7 +202,7 @@ function moveLine<B>(line: usize, shift: i64, min: v128, max: v128): void {
   for (let beyond = end; beyond < at; beyond += SIZE) store<real>(beyond, 0);
 }
 
-/** x ← clamp(x + Σ c_i a_i) within the patch, where the plan's moves are the c_i times the length of a step. */
+/** x ← clamp(x + Σ c_i a_i) for the view just projected. The plan's moves are the c_i times the length of a step. */
 export function movePatch(plan: Plan, patch: Patch, view: i32): void {
   aim(plan, patch, view);
   const rays = patch.to - patch.from;

@@ -39,7 +39,7 @@ function objectionTo(session: Session, { total }: Budget, anchor: Probed): strin
   if (!session.objective?.convex) return "the objective is not known to be convex";
   const { whyNotMonotone } = session.stepper;
   if (whyNotMonotone)
-    return `method ${session.settings.method} may move away from a feasible point, as ${whyNotMonotone}. The bounds cover kaczmarz, dsap, cimmino and landweber`;
+    return `method ${session.settings.method} may move away from a feasible point, as ${whyNotMonotone}. The bounds cover kaczmarz, viewwise, dsap, cimmino and landweber`;
   if (!(total < Infinity)) return "the step budget is unknown, as the schedule states no bound on its sum";
   const { count, first } = session.runs[0].scales.impossibleRows;
   if (count > 0) return `there is no feasible point, as row ${first} is empty and its limits exclude 0`;

@@ -44,11 +44,11 @@ export class ViewSweeper {
     const { size, detectors, pixel, detectorPixel } = this.geometry;
     this.across = size <= UNCUT ? 1 : 2 * Math.ceil(size / WIDEST / 2);
     this.side = 16 * Math.ceil(size / this.across / 16);
-    this.band = Math.ceil((2 * pixel) / detectorPixel) - 1;
+    this.band = Math.max(1, Math.ceil((2 * pixel) / detectorPixel) - 1);
     this.views = engine.newU32(order.length);
     this.views.set(order);
     this.table = engine.newU32(engine.threads);
-    engine.reserveScratch((6 * this.side + 64) * engine.bytes + 4 * this.side + 8 * detectors + 16);
+    engine.reserveScratch((6 * this.side + 64 + detectors) * engine.bytes);
     this.overlaps = engine.allocate(rows.count * this.band * engine.bytes);
     engine.split("measureOverlaps", 0, rows.count, 16, rows.cost, rows.source, this.overlaps, this.band);
   }
@@ -108,7 +108,7 @@ export class ViewSweeper {
     const { size, detectors } = this.geometry;
     const pitch = oddPitch(side, engine.bytes) * engine.bytes;
     const pixelsAt = 64 * Math.ceil(1 + (detectors * engine.bytes) / 64);
-    const patchBytes = pixelsAt + side * pitch;
+    const patchBytes = pixelsAt + side * pitch + 64 * Math.ceil((side + detectors) / 16);
     const firstPatch = engine.allocate(across * across * patchBytes);
     for (let index = 0; index < across * across; index++) {
       const corner = [Math.floor(index / across) * side, (index % across) * side];

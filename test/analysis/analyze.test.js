@@ -40,7 +40,7 @@ describe("the lower bound", () => {
   });
 
   it("improves with effort on a scan, and stays below the distance to a point of the target", async () => {
-    const [scan, phantom] = [evenScan(32, 12, 46), sheppLogan(32)];
+    const [scan, phantom] = [evenScan(32, 24, 46), sheppLogan(32)];
     const options = {
       constraints: [linear(scan, { equals: await project(scan, phantom) }), box({ min: 0 })],
       objective: fejer.totalVariation({ shape: [32, 32] }),

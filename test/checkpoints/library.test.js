@@ -6,7 +6,7 @@ import { methods } from "../../src/method/index.js";
 import { crc32, viewOf } from "../../src/solver/checkpoint/crc32.js";
 import { expectClose, expectRefusal, PRECISIONS } from "../support/expect.js";
 import { toCsr } from "../support/naive.js";
-import { exactly, headScan } from "../support/problems.js";
+import { exactly, headScan, systemFor } from "../support/problems.js";
 import { seeded } from "../support/random.js";
 import { sampleOptions } from "./sample.js";
 
@@ -55,8 +55,15 @@ const CASES = Object.entries(methods).flatMap(([method, { options }]) =>
 describe("a resumed run has the bits of an unbroken one", () => {
   it.each(CASES)("%s", async (_, method) => {
     const steps = { objective: squaredNorm(), steps: 3, restart: 4, accept: "nonascent" };
+    const { matrix, equals } = systemFor(method.method, seeded(3), 40, 30, 0.4);
     for (const precision of PRECISIONS) {
-      const options = { ...method, constraints, precision, seed: 5, ...exactly(11) };
+      const options = {
+        ...method,
+        constraints: [linear(matrix, { equals })],
+        precision,
+        seed: 5,
+        ...exactly(11),
+      };
       await expectResumes(solve, options);
       if (!methods[method.method].whyNotSuperiorizable) await expectResumes(solve, { ...options, ...steps });
     }

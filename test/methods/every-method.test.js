@@ -6,6 +6,7 @@ import { methods } from "../../src/method/index.js";
 import { evenScan } from "../kernels/support.js";
 import { expectClose, expectRefusal, PRECISIONS } from "../support/expect.js";
 import * as naive from "../support/naive.js";
+import { smallSystem, systemFor } from "../support/problems.js";
 import { seeded } from "../support/random.js";
 
 const { toCsr } = naive;
@@ -27,13 +28,13 @@ const CASES = Object.entries(methods).flatMap(([method, { options }]) =>
     .map((variant) => [`${method} ${JSON.stringify(variant)}`, { method, ...variant }]),
 );
 
-const random = seeded(5);
-const tall = random.system(60, 12, 0.5);
-const wide = random.system(8, 30, 0.5);
-const equationsOf = ({ rows, equals }) => linear(toCsr(rows), { equals });
+const equationsOf = ({ matrix, equals }) => linear(matrix, { equals });
 
 describe.each(CASES)("%s", (_, options) => {
   const { whyNotSuperiorizable } = methods[options.method];
+  const random = seeded(5);
+  const tall = systemFor(options.method, random, 60, 12, 0.5);
+  const wide = systemFor(options.method, random, 8, 30, 0.5);
   const run = (more) => solve({ ...options, iterations: 20_000, ...more });
 
   it.each(PRECISIONS)("converges in %s", async (precision) => {
@@ -47,7 +48,7 @@ describe.each(CASES)("%s", (_, options) => {
     const limits = { lower, upper: tall.equals.map((value) => value + 0.1) };
     const radius = naive.norm(tall.solution);
     const constraints = [linear(toCsr(tall.rows), limits), ball({ radius }), box({ min: -1, max: 1 })];
-    if (options.method === "cgls")
+    if (["cgls", "viewwise"].includes(options.method))
       return void (await expectRefusal(run({ constraints }), "invalid-option", "box"));
     const { status, x } = await run({ constraints, x0: 3 });
     expect(status).toBe("converged");
@@ -66,23 +67,28 @@ describe.each(CASES)("%s", (_, options) => {
     expect(relativeResidual).toBeLessThan(0.3);
   });
 
-  it("gives the same iterates on a scan and on its stored matrix", async () => {
-    const scan = evenScan(8, 6, 11);
-    const rows = naive.rayMatrix(scan);
-    const equals = naive.forward(rows, seeded(1).vector(64, 0, 1));
-    // A stored matrix has no views to make blocks of, or to spread.
-    const byViews = options.method === "sart" && { blocks: 6, order: "cyclic" };
-    const [free, stored] = await Promise.all(
-      [scan, toCsr(rows)].map((matrix) =>
-        run({ constraints: [linear(matrix, { equals })], ...byViews, iterations: 4, tolerance: 0 }),
-      ),
-    );
-    expect(free.relativeResidual).toBeLessThan(0.7);
-    expectClose(free.x, stored.x, 1e-8);
-  });
+  // viewwise takes no stored matrix. ../kernels/views.test.js checks it against one.
+  it.runIf(options.method !== "viewwise")(
+    "gives the same iterates on a scan and on its stored matrix",
+    async () => {
+      const scan = evenScan(8, 6, 11);
+      const rows = naive.rayMatrix(scan);
+      const equals = naive.forward(rows, seeded(1).vector(64, 0, 1));
+      // A stored matrix has no views to make blocks of, or to spread.
+      const byViews = options.method === "sart" && { blocks: 6, order: "cyclic" };
+      const [free, stored] = await Promise.all(
+        [scan, toCsr(rows)].map((matrix) =>
+          run({ constraints: [linear(matrix, { equals })], ...byViews, iterations: 4, tolerance: 0 }),
+        ),
+      );
+      expect(free.relativeResidual).toBeLessThan(0.7);
+      expectClose(free.x, stored.x, 1e-8);
+    },
+  );
 
   it("can be superiorized, or says why not", async () => {
-    const problem = { constraints: [equationsOf(wide)], objective: squaredNorm(), x0: 2, iterations: 20_000 };
+    const x0 = wide.solution.map((_, j) => (j % 3 === 0 ? 3 : -1));
+    const problem = { constraints: [equationsOf(wide)], objective: squaredNorm(), x0, iterations: 20_000 };
     const comparison = compare({ ...options, ...problem, stepScale: 0.3, stepRatio: 0.98, steps: 1 });
     if (whyNotSuperiorizable)
       return void (await expectRefusal(comparison, "invalid-option", whyNotSuperiorizable));
@@ -104,7 +110,9 @@ describe.each(CASES)("%s", (_, options) => {
 
   it("solves a batch as it solves each problem", async () => {
     const problem = { ...options, constraints: [equationsOf(tall)], iterations: 4, tolerance: 0 };
-    const starts = naive.range(3).map((i) => ({ equals: naive.forward(tall.rows, seeded(i).vector(12)) }));
+    const starts = naive
+      .range(3)
+      .map((i) => ({ equals: naive.forward(tall.rows, seeded(i).vector(tall.solution.length)) }));
     for (const [i, { x }] of (await solveBatch(problem, starts)).entries()) {
       const alone = await solve({ ...problem, constraints: [equationsOf({ ...tall, ...starts[i] })] });
       expectClose(x, alone.x, 1e-9);
@@ -130,6 +138,10 @@ describe("options that cannot work", () => {
     [{ method: "landweber", damping: 0.1 }, "damping has no effect"],
     [{ method: "cgls", relaxation: 1 }, "no options"],
   ])("refuses %o", (options, part) =>
-    expectRefusal(solve({ constraints: [equationsOf(tall)], ...options }), "invalid-option", part),
+    expectRefusal(
+      solve({ constraints: smallSystem(60, 12).constraints, ...options }),
+      "invalid-option",
+      part,
+    ),
   );
 });

@@ -5,8 +5,7 @@ import { Heap } from "../../src/engine/heap.js";
 import { box, l1Norm, linear, solveBatch } from "../../src/index.js";
 import { methods } from "../../src/method/index.js";
 import { PRECISIONS } from "../support/expect.js";
-import { toCsr } from "../support/naive.js";
-import { exactly, headScan } from "../support/problems.js";
+import { exactly, headScan, systemFor } from "../support/problems.js";
 import { seeded } from "../support/random.js";
 
 /** The solve gives the same bits in a memory whose lower part is taken. Those pages are never touched. */
@@ -26,10 +25,9 @@ async function expectSameHighUp(options, problems) {
 }
 
 describe.each(PRECISIONS)("high in memory, in %s", (precision) => {
-  const { rows, equals } = seeded(1).system(40, 90, 0.3);
-  const system = linear(toCsr(rows), { equals });
-
   it.each(Object.keys(methods))("%s gives the same iterates", (method) => {
+    const { matrix, equals } = systemFor(method, seeded(1), 40, 90, 0.3);
+    const system = linear(matrix, { equals });
     const { clips, whyNotSuperiorizable } = methods[method];
     const constraints = method === "cgls" || clips.length === 0 ? [system] : [system, box({ min: -0.5 })];
     const objective = whyNotSuperiorizable ? undefined : l1Norm();

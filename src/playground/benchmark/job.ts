@@ -36,18 +36,15 @@ async function time(sweep: () => unknown): Promise<number> {
 
 /** The time is for one slice. */
 function timeSolver(entrant: Entrant, options: SolveOptions, slices = 1): Promise<Timing> {
-  return withSession(
-    Session.open({ method: "kaczmarz", ...options }, "solveBatch", slices),
-    async (session) => {
-      const { note } = session.resolved;
-      if (entrant === "threads" && session.settings.threads === 1)
-        return { entrant, note: note ?? "only one core" };
-      session.start(Array(slices).fill({}));
-      const ms = (await time(() => session.iterate(session.runs))) / slices;
-      const threads = session.space.threadsUsed;
-      return { entrant, ms, note: threads > 1 ? `${threads} threads` : undefined };
-    },
-  );
+  return withSession(Session.open(options, "solveBatch", slices), async (session) => {
+    const { note } = session.resolved;
+    if (entrant === "threads" && session.settings.threads === 1)
+      return { entrant, note: note ?? "only one core" };
+    session.start(Array(slices).fill({}));
+    const ms = (await time(() => session.iterate(session.runs))) / slices;
+    const threads = session.space.threadsUsed;
+    return { entrant, ms, note: threads > 1 ? `${threads} threads` : undefined };
+  });
 }
 
 export async function* benchmark({ size, views }: { size: number; views: number }): AsyncGenerator<Timing> {
@@ -57,9 +54,9 @@ export async function* benchmark({ size, views }: { size: number; views: number 
   const matrix = systemMatrix(scan);
   const [norms, x] = [squaredRowNorms(matrix), new Float64Array(size * size)];
   yield { entrant: "plain", ms: await time(() => plainSweep(matrix, norms, equals, x)) };
-  yield timeSolver("stored", { constraints: [linear(matrix, { equals })], threads: 1 });
-  const rays: SolveOptions = { constraints: [linear(scan, { equals })], precision: "f32", order: "spread" };
+  yield timeSolver("stored", { constraints: [linear(matrix, { equals })], method: "kaczmarz", threads: 1 });
+  const rays: SolveOptions = { constraints: [linear(scan, { equals })], precision: "f32" };
   yield timeSolver("rays", { ...rays, threads: 1 });
   yield timeSolver("threads", rays);
-  yield timeSolver("lanes", rays, 8);
+  yield timeSolver("volume", rays, 8);
 }
