@@ -1,6 +1,6 @@
 // fejer through its public interface, on defaults: clipping after each row and stopping checks included.
 import { box, createSolver, linear, solveBatch } from "../../dist/index.js";
-import { expectClose } from "../checks.js";
+import { expectClose, expectFit } from "../checks.js";
 import { timed } from "../race.js";
 
 const TEXTBOOK = { method: "kaczmarz", order: "cyclic", iterations: 1 };
@@ -12,7 +12,8 @@ function msPerIteration({ history }) {
 }
 
 /** `problem` has b, and `afterOneSweep` unless the check is to be left out. */
-export async function fejer(name, rows, { b, afterOneSweep }, { iterations = 5, ...options }) {
+export async function fejer(name, rows, problem, { iterations = 5, ...options }) {
+  const { b, afterOneSweep } = problem;
   const equations = linear(rows, { equals: b });
   const [solver, setUpMs] = await timed(() =>
     createSolver({ constraints: [equations, box({ min: 0 })], ...options }),
@@ -26,6 +27,8 @@ export async function fejer(name, rows, { b, afterOneSweep }, { iterations = 5, 
     },
     async check() {
       if (!afterOneSweep) return;
+      // The run that is timed has an order of its own, so it is checked by its fit.
+      await expectFit(name, problem, solver.step(3).x);
       const { precision, threads } = options;
       const [{ x }] = await solveBatch({ constraints: [equations], ...TEXTBOOK, precision, threads }, [{}]);
       expectClose(name, x, afterOneSweep, precision);
@@ -48,7 +51,7 @@ export function fejerSlices(name, rows, { b, afterOneSweep }, slices, options) {
       return msPerIteration(results[0]) / slices;
     },
     async check() {
-      const results = await solveBatch({ constraints: [equations], ...TEXTBOOK, ...options }, batch);
+      const results = await solveBatch({ constraints: [equations], ...options, ...TEXTBOOK }, batch);
       for (const [i, { x }] of results.entries()) {
         expectClose(
           name,

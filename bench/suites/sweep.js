@@ -24,6 +24,11 @@ export default async function sweep({ full, rounds, peers, folder: parent, threa
   for (const [threads, label] of threadCounts) {
     const options = { precision: "f32", threads };
     contestants.push(
+      await fejer(`fejer ray by ray, f32${label}`, scan, problem, { ...options, order: "spread" }),
+      fejerSlices(`fejer ray by ray, 16 slices, each, f32${label}`, scan, problem, 16, {
+        ...options,
+        order: "spread",
+      }),
       await fejer(`fejer matrix-free, f32${label}`, scan, problem, options),
       await fejer(`fejer matrix-free with TV steps, f32${label}`, scan, problem, { ...options, objective }),
       fejerSlices(`fejer 16 slices, each, f32${label}`, scan, problem, 16, options),

@@ -4,11 +4,11 @@
 // So a run starts with long steps, which shape the image fast, and ends at the weight that the noise calls for.
 // A small λ at the end also averages the noise over many views. Exact data need no weight at the end.
 
+import { SCAN_STEPS } from "../method/viewwise.js";
 import { totalVariation } from "../objectives/total-variation.js";
 import { box } from "../problem/box.js";
 import { linear } from "../problem/linear.js";
 import type { ScanGeometry } from "../problem/matrix-types.js";
-import { optionTable } from "../solver/options.js";
 import { solve } from "../solver/solve.js";
 import type { SolveOptions } from "../solver/types.js";
 import { coverageOf } from "./coverage.js";
@@ -16,7 +16,6 @@ import { withChanges } from "./geometry.js";
 import { airLevel, noiseLevel, typicalDepth } from "./shadow.js";
 import { clamp, indices, mapRows, pickRows, sample } from "./statistics.js";
 
-const STEPS = optionTable.steps.fallback;
 /** For a method that the user names, which gets no other setting from here. */
 const NAMED_ITERATIONS = 50;
 
@@ -49,14 +48,14 @@ const exactRegime = (geometry: ScanGeometry): Regime => ({
   iterations: Math.round(1.25 * iterationsFor(geometry)),
   first: 1.5,
   last: 1.5,
-  weight: 0.007,
+  weight: 0.012,
 });
 
 function noisyRegime(geometry: ScanGeometry, sinogram: Float64Array): Regime {
   const { angles, detectors, size } = geometry;
   const noise = clamp(noiseLevel(sinogram, detectors) / typicalDepth(sinogram) || 0, 1e-3, 1);
-  const weight = 0.136 * noise ** (2 / 3) * Math.sqrt(angles.length * size);
-  const last = Math.min(1, 0.12 / weight / coveredShare(geometry) ** 2);
+  const weight = 0.227 * noise ** (2 / 3) * Math.sqrt(angles.length * size);
+  const last = Math.min(1, 0.2 / weight / coveredShare(geometry) ** 2);
   const [first, iterations] = [Math.min(1, 5 * last), iterationsFor(geometry)];
   return {
     iterations,
@@ -89,6 +88,7 @@ async function isExact(geometry: ScanGeometry, sinogram: Float64Array, threads?:
     constraints: [linear(part, { equals: pickRows(sinogram, detectors, views) }), box({ min: 0 })],
     objective: totalVariation({ shape: [size, size] }),
     iterations: TRIAL_ITERATIONS + 1,
+    steps: 20,
     stepRatio: 0.976,
     tolerance: 0,
     precision: "f32",
@@ -113,12 +113,12 @@ export async function defaultSettings(
   const rounded = (value: number, digits: number): number => Number(value.toPrecision(digits));
   const relaxationDecay = rounded(Math.log(first / last) / Math.log(iterations), 2);
   const fall = Math.min(0.9, weight * (given.relaxation ?? last));
-  const steps = typeof given.steps === "number" && given.steps > 0 ? given.steps : STEPS;
+  const steps = typeof given.steps === "number" && given.steps > 0 ? given.steps : SCAN_STEPS.steps;
   return {
     precision: "f32",
     iterations,
     ...(given.relaxation === undefined && { damping, relaxation: rounded(first, 2), relaxationDecay }),
     ...(given.objective &&
-      !given.schedule && { stepRatio: 1 - rounded(1 - fall ** (1 / (steps * iterations)), 2) }),
+      !given.schedule && { steps, stepRatio: 1 - rounded(1 - fall ** (1 / (steps * iterations)), 2) }),
   };
 }

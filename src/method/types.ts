@@ -65,6 +65,8 @@ export interface MethodDefinition {
   lanes: boolean;
   /** Whether it is meant for ill-conditioned systems, and so by default gets many iterations where they are cheap. */
   isPatient?: boolean;
+  /** Its own defaults for superiorization. */
+  steps?: { steps: number; stepRatio: number };
   whyNotSuperiorizable?: string;
   prepare(options: MethodOptions, context: MethodContext): Stepper;
 }

@@ -17,6 +17,9 @@ export const RAY_DAMPING = 0.002;
 /** With less, such a ray's move would drown its neighbours' in the sums that they share. */
 const LEAST_DAMPING = 1e-4;
 
+/** Beside so short a sweep, more steps would cost much of the time, and they make the image no better. */
+export const SCAN_STEPS = { steps: 12, stepRatio: 0.995 };
+
 export const VIEWWISE_OPTIONS = ["relaxation", "relaxationDecay", "damping"] as const;
 
 /** What the method needs and this problem lacks, if anything. */
@@ -40,6 +43,7 @@ export const viewwiseDefinition: MethodDefinition = {
   options: VIEWWISE_OPTIONS,
   clips: [],
   lanes: false,
+  steps: SCAN_STEPS,
   prepare(options, { constraints }) {
     const lack = whatViewwiseLacks(constraints.problem, options);
     if (lack) throw new FejerError("invalid-option", `method viewwise needs ${lack}. Use kaczmarz.`);

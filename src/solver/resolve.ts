@@ -167,7 +167,7 @@ export function resolve(given: SolveOptions, problems: number, owner: string): R
   const settings = {
     method: name,
     clip,
-    ...resolveSteps(options, name === "equilibrated" ? slowSteps(problem, options) : undefined),
+    ...resolveSteps(options, name === "equilibrated" ? slowSteps(problem, options) : method.steps),
     iterations: options.iterations ?? (timeLimit === undefined ? iterations : undefined),
     tolerance: options.tolerance ?? (precision === "f32" ? 1e-5 : 1e-6),
     toleranceOn: options.toleranceOn,

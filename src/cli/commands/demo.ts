@@ -42,7 +42,7 @@ async function run(flags: { out: string; report?: string; json?: boolean }): Pro
   const options: SolveOptions = {
     constraints: [linear(scan, { equals: await project(scan, phantom) }), box({ min: 0 })],
     objective: totalVariation({ shape: [SIZE, SIZE] }),
-    stepRatio: 0.995,
+    relaxation: 1.5,
     iterations: 50,
     precision: "f32",
   };
