@@ -1,6 +1,6 @@
 // The packed tarball, unpacked far from the clone with only its declared dependencies beside it.
 
-import { execSync } from "node:child_process";
+import { execFileSync, execSync } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { beforeAll, expect, it } from "vitest";
@@ -9,6 +9,7 @@ import { ROOT, runNode, workFolder } from "./support/cli.js";
 const { cwd, path, write } = workFolder();
 const manifest = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
 const installed = (name) => path(join("node_modules", "fejer", name));
+const TSC = join(ROOT, "node_modules", "typescript", "bin", "tsc");
 let files;
 
 beforeAll(() => {
@@ -17,6 +18,12 @@ beforeAll(() => {
     recursive: true,
     filter: (from) => !/^(node_modules|\.git)$/.test(basename(from)),
   });
+  // A plain build leaves the declarations out.
+  execFileSync(
+    process.execPath,
+    [TSC, "--emitDeclarationOnly", "--noCheck", "--outDir", path("source/dist/types")],
+    { cwd: ROOT },
+  );
   write("source/package.json", JSON.stringify({ ...manifest, scripts: {} }));
   const [packed] = JSON.parse(execSync("npm pack ./source --json --offline", { cwd, encoding: "utf8" }));
   files = packed.files.map((file) => file.path);
@@ -53,4 +60,29 @@ it("is imported by name, and its entry points share one error class", async () =
     console.log(x.join(), await readVector(new Uint8Array(0)).catch((error) => error instanceof FejerError));`,
   );
   expect(await runNode(["user.mjs"], { cwd })).toEqual({ code: 0, stdout: "1,0.5 true\n", stderr: "" });
+});
+
+it("has declarations that a strict program can use", async () => {
+  write(
+    "user.mts",
+    `import { box, compare, linear, type Result, solve } from "fejer";
+    import { joinCluster } from "fejer/cluster";
+    import { evenAngles, parallelBeam, project, scanProblem, sheppLogan, systemMatrix } from "fejer/ct";
+    import { writeCsv, writeMatrixMarket, writeNpy, writePng, writeTiff } from "fejer/io";
+    import { renderReport } from "fejer/report";
+    const constraints = [linear([[1, 2]] as const, { equals: 1 }), box({ min: 0 })];
+    const { settings, x }: Result = await solve({ constraints });
+    await solve({ ...settings, constraints, x0: x });
+    // @ts-expect-error
+    await solve({ constraints, method: "ART" });
+    const scan = parallelBeam({ angles: evenAngles(6), detectors: 24 });
+    const data = await project(scan, sheppLogan(24));
+    await renderReport({ result: await compare(await scanProblem(scan, data)) });
+    const image = { shape: [6, 24] as const, data };
+    new Blob([writePng(image), writeTiff(image), writeNpy({ shape: [2], data: [1, 2] })]);
+    new Blob([...writeCsv(image), ...writeMatrixMarket(systemMatrix(scan))]);
+    joinCluster satisfies () => Promise<unknown>;`,
+  );
+  const flags = "--noEmit --strict --skipLibCheck --module nodenext --target es2022 user.mts";
+  expect(await runNode([TSC, ...flags.split(" ")], { cwd })).toEqual({ code: 0, stdout: "", stderr: "" });
 });

@@ -1,9 +1,9 @@
 import { FejerError } from "../problem/errors.js";
 import type { Writer } from "./format.js";
-import { checkArray, type NdArray } from "./ndarray.js";
+import { checkArray, type GivenArray } from "./ndarray.js";
 
 /** A caller's whole array as the chunks of a file. It is checked now; the chunks are made as they are asked for. */
-export function encodeArray(caller: string, writer: Writer, array: NdArray): Iterable<Uint8Array> {
+export function encodeArray(caller: string, writer: Writer, array: GivenArray): Iterable<Uint8Array> {
   const { shape, data } = checkArray(caller, array);
   const problem = writer.objection?.(shape);
   if (problem) throw new FejerError("size-mismatch", `${caller}: ${problem}.`);

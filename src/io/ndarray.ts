@@ -10,6 +10,15 @@ export interface NdArray {
   data: NumericArray;
 }
 
+/** What the writers take. */
+export interface GivenArray {
+  readonly shape: readonly number[];
+  readonly data: NumericArray | readonly number[];
+}
+
+/** Not in shared memory, so a `Blob` or a `Response` takes them. */
+export type Bytes = Uint8Array<ArrayBuffer>;
+
 export interface ArrayType<T extends NumericArray = NumericArray> {
   new (length: number): T;
   new (buffer: ArrayBuffer): T;
@@ -57,7 +66,7 @@ export function converted<T extends NumericArray>(data: NumericArray, type: Arra
 }
 
 /** An array from a caller, with plain numbers taken as float64. */
-export function checkArray(caller: string, array: NdArray): NdArray {
+export function checkArray(caller: string, array: GivenArray): NdArray {
   const { shape, data } = array ?? {};
   const isShape = Array.isArray(shape) && shape.every((n) => Number.isSafeInteger(n) && n >= 0);
   const isData = Array.isArray(data) ? data.every((x) => typeof x === "number") : ArrayBuffer.isView(data);
@@ -73,7 +82,7 @@ export function checkArray(caller: string, array: NdArray): NdArray {
       `${caller}: the shape ${formatShape(shape)} needs ${elementCount(shape)} values, but data has ${data.length}.`,
     );
   }
-  return { shape, data: Array.isArray(data) ? Float64Array.from(data) : data };
+  return { shape, data: ArrayBuffer.isView(data) ? data : Float64Array.from(data) };
 }
 
 /** Elements to skip for one step along each axis of a row-major array. */

@@ -2,12 +2,12 @@ import { FejerError } from "../../problem/errors.js";
 import type { StoredMatrix } from "../../problem/matrix-types.js";
 import { bufferedEncoder } from "../buffered-encoder.js";
 import type { SparseMatrix, Writer } from "../format.js";
-import { checkArray, formatShape, type NdArray } from "../ndarray.js";
+import { type Bytes, checkArray, formatShape, type GivenArray, type NdArray } from "../ndarray.js";
 import { checkSparse, entryReader } from "../sparse.js";
 import { formatNumber } from "../text/decimal.js";
 import { textChunks } from "../text/write.js";
 
-function sparseChunks(matrix: SparseMatrix): Generator<Uint8Array> {
+function sparseChunks(matrix: SparseMatrix): Generator<Bytes> {
   const { shape, data } = matrix;
   const header = `%%MatrixMarket matrix coordinate real general\n${shape[0]} ${shape[1]} ${data.length}\n`;
   const entry = entryReader(matrix);
@@ -18,7 +18,7 @@ function sparseChunks(matrix: SparseMatrix): Generator<Uint8Array> {
 }
 
 /** A vector is written as one column, which every reader knows. */
-function arrayChunks({ shape, data }: NdArray): Generator<Uint8Array> {
+function arrayChunks({ shape, data }: NdArray): Generator<Bytes> {
   const [rows = 1, columns = 1] = shape.slice(-2);
   const header = `%%MatrixMarket matrix array real general\n${rows} ${columns}\n`;
   return textChunks(
@@ -34,12 +34,12 @@ function objection(shape: readonly number[]): string | undefined {
 }
 
 /** The chunks of a Matrix Market file, made as they are asked for. Every number reads back exactly. */
-export function writeMatrixMarket(matrix: StoredMatrix | NdArray): Iterable<Uint8Array> {
+export function writeMatrixMarket(matrix: StoredMatrix | GivenArray): Iterable<Bytes> {
   if (typeof matrix === "object" && matrix !== null && "format" in matrix && matrix.format !== "dense") {
     checkSparse(matrix, "writeMatrixMarket");
     return { [Symbol.iterator]: () => sparseChunks(matrix) };
   }
-  const array = checkArray("writeMatrixMarket", matrix as NdArray);
+  const array = checkArray("writeMatrixMarket", matrix as GivenArray);
   const problem = objection(array.shape);
   if (problem) throw new FejerError("size-mismatch", `writeMatrixMarket: ${problem}.`);
   return { [Symbol.iterator]: () => arrayChunks(array) };

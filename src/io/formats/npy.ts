@@ -1,11 +1,12 @@
 import { DTYPES, type Dtype, type RawArray, readRaw, readRawColumnMajor } from "../dtypes.js";
 import { type Encoder, type Format, type Item, ONLY_ENTRY } from "../format.js";
 import {
+  type Bytes,
   bytesOf,
   checkArray,
   elementCount,
   formatShape,
-  type NdArray,
+  type GivenArray,
   type NumericArray,
   typeOf,
 } from "../ndarray.js";
@@ -161,7 +162,7 @@ function encoder(shape: readonly number[]): Encoder {
 }
 
 /** The bytes of a .npy file, with the dtype of `array.data`. */
-export function writeNpy(array: NdArray): Uint8Array {
+export function writeNpy(array: GivenArray): Bytes {
   const { shape, data } = checkArray("writeNpy", array);
   return concatenate([...encoder(shape).push(data)]);
 }

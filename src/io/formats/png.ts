@@ -5,7 +5,14 @@ import type { Content } from "../content.js";
 import { type Archive, type Format, ONLY_ENTRY } from "../format.js";
 import { MAX_EXPANSION } from "../inflate.js";
 import { luma } from "../luma.js";
-import { allocate, checkArray, formatShape, type NdArray, type NumericArray } from "../ndarray.js";
+import {
+  allocate,
+  type Bytes,
+  checkArray,
+  formatShape,
+  type GivenArray,
+  type NumericArray,
+} from "../ndarray.js";
 import { COPY_AGAIN, checkKeys, invalidFile, messageOf, unsupported } from "../refusals.js";
 import { extract, type Selection } from "../selection.js";
 import { hasSignature } from "../source.js";
@@ -111,7 +118,7 @@ function objection(shape: readonly number[]): string | undefined {
 }
 
 /** The bytes of an 8-bit grey PNG. NaN is black. */
-export function writePng(array: NdArray, window: GreyWindow = {}): Uint8Array {
+export function writePng(array: GivenArray, window: GreyWindow = {}): Bytes {
   const { shape, data } = checkArray("writePng", array);
   const problem = objection(shape);
   if (problem) throw new FejerError("size-mismatch", `writePng: ${problem}.`);
@@ -119,7 +126,7 @@ export function writePng(array: NdArray, window: GreyWindow = {}): Uint8Array {
   const grey = new Uint8ClampedArray(data.length);
   for (let i = 0; i < data.length; i++) grey[i] = ((data[i] - min) / (max - min)) * 255;
   const [height, width] = shape.slice(-2);
-  return encode({ width, height, data: grey, depth: 8, channels: 1 });
+  return encode({ width, height, data: grey, depth: 8, channels: 1 }) as Bytes;
 }
 
 export const png: Format = {

@@ -1,6 +1,6 @@
 import { encodeArray } from "../encode.js";
 import type { Encoder, Writer } from "../format.js";
-import { formatShape, type NdArray, type NumericArray } from "../ndarray.js";
+import { type Bytes, formatShape, type GivenArray, type NumericArray } from "../ndarray.js";
 import { formatNumber } from "../text/decimal.js";
 import { textChunks } from "../text/write.js";
 
@@ -29,6 +29,6 @@ export function tableWriter(separator: string): Writer {
 }
 
 /** The chunks of a CSV file, made as they are asked for. Every number reads back exactly. */
-export function writeCsv(array: NdArray): Iterable<Uint8Array> {
-  return encodeArray("writeCsv", tableWriter(","), array);
+export function writeCsv(array: GivenArray): Iterable<Bytes> {
+  return encodeArray("writeCsv", tableWriter(","), array) as Iterable<Bytes>;
 }

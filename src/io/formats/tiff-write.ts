@@ -1,11 +1,12 @@
 import { encodeArray } from "../encode.js";
 import type { Encoder, Writer } from "../format.js";
 import {
+  type Bytes,
   bytesOf,
   converted,
   elementCount,
   formatShape,
-  type NdArray,
+  type GivenArray,
   type NumericArray,
 } from "../ndarray.js";
 import { concatenate, latin1Bytes, viewOf } from "../source.js";
@@ -83,6 +84,6 @@ function objection(shape: readonly number[]): string | undefined {
 export const tiffWriter: Writer = { objection, encoder };
 
 /** The bytes of a float TIFF, a page an image: 32-bit where that holds every value of the type, else 64-bit. */
-export function writeTiff(array: NdArray): Uint8Array {
+export function writeTiff(array: GivenArray): Bytes {
   return concatenate([...encodeArray("writeTiff", tiffWriter, array)]);
 }

@@ -5,7 +5,7 @@ export function* textChunks(
   header: string,
   count: number,
   piece: (k: number) => string,
-): Generator<Uint8Array> {
+): Generator<Uint8Array<ArrayBuffer>> {
   const encoder = new TextEncoder();
   if (header !== "") yield encoder.encode(header);
   for (let start = 0; start < count; start += PIECES_A_CHUNK) {
