@@ -1,4 +1,4 @@
-import { checkKeys, checkList, checkValues, expectOption, isCount } from "../problem/checks.js";
+import { checkKeys, checkList, checkNumber, checkValues, expectOption, isCount } from "../problem/checks.js";
 import { FejerError } from "../problem/errors.js";
 import type { Numbers, ScanGeometry } from "../problem/matrix-types.js";
 
@@ -111,6 +111,9 @@ export function rayOffset(geometry: ScanGeometry, detector: number): number {
 /** `count` angles from `start` towards `stop`, which is left out unless `endpoint`. */
 export function evenAngles(count: number, start = 0, stop = 180, endpoint = false): Float64Array {
   expectOption(isCount(count), "the number of angles", "a whole number from 1 up", count);
+  checkNumber(start, "the first angle");
+  checkNumber(stop, "the angle to stop at");
+  expectOption(typeof endpoint === "boolean", "endpoint", "true or false", endpoint);
   const steps = endpoint ? Math.max(1, count - 1) : count;
   return Float64Array.from({ length: count }, (_, view) => start + ((stop - start) * view) / steps);
 }

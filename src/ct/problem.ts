@@ -2,10 +2,10 @@
 
 import { totalVariation } from "../objectives/total-variation.js";
 import { box } from "../problem/box.js";
-import { checkKeys, isList } from "../problem/checks.js";
+import { checkKeys, checkLength, checkList, checkValues, isList } from "../problem/checks.js";
 import { type Limits, linear } from "../problem/linear.js";
 import type { Numbers, ScanGeometry } from "../problem/matrix-types.js";
-import { checkOptionValues, pick } from "../solver/resolve.js";
+import { ALL_KEYS, checkOptionValues, pick } from "../solver/resolve.js";
 import type { SolveOptions } from "../solver/types.js";
 import { checkGeometry } from "./geometry.js";
 import { defaultSettings } from "./settings.js";
@@ -36,6 +36,10 @@ export async function scanProblem(
   checkGeometry(geometry, "scanProblem");
   const measured = isList(data) ? { sinogram: data } : data;
   checkKeys(measured, ["sinogram", "masked", "deadColumns"], "the data of scanProblem");
+  checkList(measured.sinogram, "the sinogram");
+  checkLength(measured.sinogram, geometry.shape[0], "the sinogram", "rays");
+  if (!measured.masked?.length) checkValues(measured.sinogram, "the sinogram");
+  checkKeys(options, ALL_KEYS, "scanProblem");
   checkOptionValues(options);
   const rays = linear(geometry, limitsOf(measured));
   const { constraints = [box({ min: 0 })] } = options;

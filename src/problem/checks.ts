@@ -23,6 +23,7 @@ export function checkList(value: unknown, name: string): asserts value is Number
 
 export function checkLength(values: Values, length: number, name: string, of: string): void {
   if (typeof values === "number" || values.length === length) return;
+  checkList(values, name);
   throw new FejerError(
     "size-mismatch",
     `${name} has ${values.length} entries, but there are ${length} ${of}`,
@@ -74,14 +75,17 @@ function editDistance(a: string, b: string): number {
 
 /** Refuses anything but an object whose keys are all known. */
 export function checkKeys(options: unknown, known: readonly string[], owner: string): void {
-  if (typeof options !== "object" || options === null || isList(options)) {
+  if (typeof options !== "object" || options === null || isList(options) || options instanceof Promise) {
     throw new FejerError("invalid-option", `${owner} takes an object of options, not ${describe(options)}`);
   }
   const key = Object.keys(options).find((name) => !known.includes(name));
   if (key === undefined) return;
-  const near = known.find(
-    (name) => editDistance(key.toLowerCase(), name.toLowerCase()) <= (key.length > 4 ? 2 : 1),
-  );
+  const typed = key.toLowerCase();
+  const isMistyped = (name: string): boolean =>
+    editDistance(typed, name.toLowerCase()) <= (key.length > 4 ? 2 : 1);
+  // As in other packages' tol, max_iter and relaxpar.
+  const stem = typed.replace(/^(max|num|n)_?(?=iter)/, "").slice(0, 5);
+  const near = known.find(isMistyped) ?? known.find((name) => stem.length > 2 && name.startsWith(stem));
   const remedy = near ? `Did you mean "${near}"?` : `It takes ${known.join(", ")}.`;
   throw new FejerError("unknown-option", `${owner} has no option ${describe(key)}. ${remedy}`);
 }

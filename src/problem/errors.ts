@@ -37,6 +37,7 @@ export function describe(value: unknown): string {
   if (typeof value === "function") return "a function";
   if (typeof value === "bigint") return `the BigInt ${value}`;
   if (typeof value !== "object" || value === null) return String(value);
+  if (value instanceof Promise) return "a promise (is an await missing?)";
   return "length" in value ? `a list of ${value.length}` : "an object";
 }
 

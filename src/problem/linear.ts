@@ -41,7 +41,7 @@ export function checkLimits({ equals, lower, upper }: Limits, rows: number): Int
   if ((equals === undefined) === (lower === undefined && upper === undefined)) {
     throw new FejerError("invalid-option", "a linear constraint takes either equals, or lower and/or upper");
   }
-  for (const [name, values] of Object.entries({ "the right-hand side": equals, lower, upper })) {
+  for (const [name, values] of Object.entries({ equals, lower, upper })) {
     if (values === undefined) continue;
     checkValues(values, name, { lower: -Infinity, upper: Infinity }[name]);
     checkLength(values, rows, name, "rows in the matrix");

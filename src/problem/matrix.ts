@@ -9,6 +9,12 @@ export const isRowList = (matrix: Matrix): matrix is readonly Numbers[] => Array
 export const shapeOf = (matrix: Matrix): MatrixShape =>
   isRowList(matrix) ? [matrix.length, matrix[0].length] : matrix.shape;
 
+/** Whether angles, which should be degrees, differ and all lie within 2π or a little more of 0. */
+export function looksLikeRadians(angles: Float64Array): boolean {
+  const isSmall = angles.length > 2 && angles.every((angle) => Math.abs(angle) < 6.5);
+  return isSmall && angles.some((angle) => angle !== angles[0]);
+}
+
 function checkCompressed({ format, shape, indptr, indices, data }: CompressedMatrix): void {
   const [lines, name] = format === "csr" ? [shape[0], "row"] : [shape[1], "column"];
   checkList(indptr, "the matrix's indptr");

@@ -1,4 +1,5 @@
 import { FejerError } from "../problem/errors.js";
+import { looksLikeRadians } from "../problem/matrix.js";
 import { hasRunAway } from "./default-steps.js";
 import { pick } from "./resolve.js";
 import { describeRows, largestRelativeViolation, mostViolatedRows } from "./row-report.js";
@@ -46,6 +47,10 @@ function warningsOf(run: Run, session: Session, mostViolated?: ViolatedRow[]): s
       `row ${first} is empty and its limits exclude 0${others}, so no point satisfies the system`,
     );
   }
+  // A rank holds only some of a scan's views.
+  const { linear, share } = session.problem;
+  if (!share && linear.some(({ matrix }) => "angles" in matrix && looksLikeRadians(matrix.angles)))
+    warnings.push("the scan's angles all lie within 6.5° of 0. If they are radians, convert them to degrees");
   if (mostViolated) {
     const verdict =
       status === "stalled"

@@ -28,7 +28,7 @@ const TWO_STRINGS = [[0, 1], [2]];
 /** By code: what is wrong, how to do it, and what the message must say. */
 const REFUSALS = {
   "size-mismatch": [
-    ["a short right-hand side", limits({ equals: [1, 2] }), /right-hand side has 2 .* 3 rows/],
+    ["a short right-hand side", limits({ equals: [1, 2] }), /equals has 2 .* 3 rows/],
     ["long upper limits", limits({ upper: [1, 2, 3, 4] }), /upper has 4 .* 3 rows/],
     ["short row weights", limits({ equals: 1, weights: [1] }), /weights has 1 .* 3 rows/],
     ["a long x0", given({ x0: [1, 2, 3] }), /x0 has 3 .* 2 unknowns/],
@@ -52,9 +52,11 @@ const REFUSALS = {
     ["NaN in CSR", matrix({ ...CSR, data: [1, NaN, 3] }), /NaN at row 1, column 1/],
     ["Infinity in triplets", matrix({ ...COO, data: [1, Infinity] }), /Infinity at row 1, column 2/],
     ["text in a row", matrix([[1, "2"]]), /"2" at row 0, column 1/],
-    ["NaN on the right", limits({ equals: [1, NaN, 3] }), /right-hand side\[1\] is NaN/],
-    ["Infinity on the right", limits({ equals: Infinity }), /right-hand side is Infinity/],
+    ["NaN on the right", limits({ equals: [1, NaN, 3] }), /equals\[1\] is NaN/],
+    ["Infinity on the right", limits({ equals: Infinity }), /equals is Infinity/],
     ["a lower limit of Infinity", limits({ lower: [0, 0, Infinity] }), /lower\[2\] is Infinity/],
+    ["a result for x0", given({ x0: { x: [1, 2] } }), /x0 must be an array of numbers, but is an object/],
+    ["a matrix that was not awaited", matrix(Promise.resolve(A)), /a promise \(is an await missing/],
     ["NaN in the box", () => box({ max: [1, NaN] }), /max\[1\] is NaN/],
     ["NaN in x0", given({ x0: [0, NaN] }), /x0\[1\] is NaN/],
     ["NaN from a projection", beside({ project: () => [0, NaN] }), /project\(x\)\[1\] is NaN/],
@@ -99,6 +101,9 @@ const REFUSALS = {
   ],
   "unknown-option": [
     ["a misspelt option", given({ iteration: 5 }), /"iteration". Did you mean "iterations"/],
+    ["SciPy's name", given({ tol: 1 }), /Did you mean "tolerance"/],
+    ["SupPy's name", given({ max_iter: 1 }), /Did you mean "iterations"/],
+    ["AIR Tools' name", given({ relaxpar: 1 }), /Did you mean "relaxation"/],
     ["one for linear", limits({ rhs: 1 }), /linear has no option "rhs". It takes equals/],
     ["one for box", () => box({ lower: 0 }), /box has no option "lower"/],
     ["one for a method", () => fejer.kaczmarz({ strings: 2 }), /kaczmarz has no option "strings"/],
@@ -106,6 +111,7 @@ const REFUSALS = {
   ],
   "invalid-option": [
     ["no options", () => solve(), /solve takes an object/],
+    ["options that were not awaited", () => solve(Promise.resolve({ constraints })), /await missing/],
     ["no options to compare", () => compare(), /constraints|compare/],
     ["no constraints", given({ constraints: [] }), /constraints must be/],
     ["a matrix as a constraint", beside(A), /constraints\[1\] must be/],

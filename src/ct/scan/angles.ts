@@ -1,6 +1,7 @@
 import type { DataFile } from "../../io/data-file.js";
 import { checkValues, isList } from "../../problem/checks.js";
 import { FejerError } from "../../problem/errors.js";
+import { looksLikeRadians } from "../../problem/matrix.js";
 import { RADIANS } from "../coverage.js";
 import { evenAngles } from "../geometry.js";
 import { extremes } from "../statistics.js";
@@ -50,7 +51,7 @@ export async function resolveAngles(
   let isRadians = radians ?? /^rad/i.test(unit);
   const [low, high] = extremes(angles);
   const span = `the angles run from ${Number(low.toPrecision(4))} to ${Number(high.toPrecision(4))}`;
-  if (checks && !isRadians && views > 2 && high > low && Math.max(high, -low) < 6.5) {
+  if (checks && !isRadians && looksLikeRadians(angles)) {
     if (given)
       throw new FejerError(
         "invalid-value",

@@ -4,7 +4,7 @@
 import { FejerError } from "../../problem/errors.js";
 import { fillHoles } from "../holes.js";
 import { endLevels } from "../shadow.js";
-import { byColumn, byRow, mean, median, roughQuantile, rowOf, variation } from "../statistics.js";
+import { byColumn, byRow, extremes, mean, median, roughQuantile, rowOf, variation } from "../statistics.js";
 
 export const OVERRULE = "(--no-checks takes the data as they are.)";
 
@@ -48,4 +48,13 @@ export function checkLook(stored: Float64Array, width: number, isIntensity: bool
     "like raw intensities: it is brightest at the detector's ends. Add --log, or --flat and --dark";
   if (dimmer > 0.75) refuse(`looks ${problem}`);
   return dimmer > middle + 0.15 ? [`${name} looks a little ${problem}, if it is.`] : [];
+}
+
+/** Warns of an axis that looks like an offset from the middle. Only a whole turn can do with an axis at the end. */
+export function checkCenter(center: number, width: number, angles: Float64Array): string[] {
+  const [first, last] = extremes(angles);
+  const isOff = center < -0.5 || center > width - 0.5;
+  if (!isOff && (center >= 0.1 * (width - 1) || last - first > 270)) return [];
+  const place = isOff ? "off the detector" : "near the detector's end, so much of the object is never seen";
+  return [`the axis at ${center} is ${place}. --center is an index from 0 to ${width - 1}, not an offset.`];
 }

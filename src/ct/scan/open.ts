@@ -16,7 +16,7 @@ import { resolveAngles } from "./angles.js";
 import { Cleaner, type ScanSlice } from "./cleaner.js";
 import { BLOCK, Frames, listOf } from "./frames.js";
 import { findLayout, type StoredGeometry } from "./layouts.js";
-import { checkLook } from "./mistakes.js";
+import { checkCenter, checkLook } from "./mistakes.js";
 import { checkScanOptions, type ScanOptions, spanOf } from "./options.js";
 
 /** A scan in a file, which must stay open while slices are read. */
@@ -139,9 +139,10 @@ export async function openScan(file: DataFile, options: ScanOptions = {}): Promi
     );
     center = Number((found * bin + (bin - 1) / 2).toFixed(2));
   }
-  if (checks && (center < -0.5 || center > width - 0.5))
+  if (checks) warnings.push(...checkCenter(center, width, angles));
+  if (checks && views.length === 1 && angles.length > 1)
     warnings.push(
-      `the axis at ${center} is off the detector. --center is an index from 0 to ${width - 1}, not an offset.`,
+      `--views picks just one of the ${angles.length} views. It is no count: ::6 takes every sixth.`,
     );
 
   return {
