@@ -10,8 +10,9 @@ import { flagOf, type OptionDefinition, optionTable } from "../solver/options.js
 import { pick } from "../solver/resolve.js";
 import type { SolveOptions } from "../solver/types.js";
 import type { CheckpointFlags } from "./checkpoint.js";
-import { loadJson, loadNumberOrVector } from "./files/input.js";
+import { loadJson } from "./files/input.js";
 import { OBJECTIVE_CHOICES } from "./objectives.js";
+import { loadValues, type Places } from "./values.js";
 
 /** The library's options, but for those that are files on the command line. */
 export interface SharedFlags
@@ -65,18 +66,10 @@ export function addSharedFlags(command: Command): Command {
     .option("--json", "print one JSON object instead of a summary");
 }
 
-export const loadValues = async (
-  text: string | undefined,
-  shape?: readonly number[],
-): Promise<number | Float64Array | undefined> =>
-  text === undefined ? undefined : loadNumberOrVector(text, shape);
-
 /** The box of --min and --max: one constraint, or none. */
-export async function loadBox(flags: SharedFlags, shape?: readonly number[]): Promise<Constraint[]> {
-  const [min = -Infinity, max = Infinity] = [
-    await loadValues(flags.min, shape),
-    await loadValues(flags.max, shape),
-  ];
+export async function loadBox(flags: SharedFlags, unknowns: Places): Promise<Constraint[]> {
+  const min = (await loadValues("--min", flags.min, unknowns)) ?? -Infinity;
+  const max = (await loadValues("--max", flags.max, unknowns)) ?? Infinity;
   return min === -Infinity && max === Infinity ? [] : [box({ min, max })];
 }
 
@@ -87,16 +80,9 @@ async function loadPlan(path: string): Promise<Plan> {
   throw new FejerError("invalid-file", `${path} must hold ${wanted}, but holds ${describe(plan)}`);
 }
 
-/** Every option but the problem itself. */
-export async function loadOptions(
-  flags: SharedFlags,
-  shape?: readonly number[],
-): Promise<Omit<SolveOptions, "constraints">> {
+/** Every option but the problem itself and the start. */
+export async function loadOptions(flags: SharedFlags): Promise<Omit<SolveOptions, "constraints">> {
   const strings = typeof flags.strings === "string" ? await loadPlan(flags.strings) : flags.strings;
-  const options = {
-    ...pick(flags, Object.keys(optionTable)),
-    strings,
-    x0: await loadValues(flags.x0, shape),
-  };
+  const options = { ...pick(flags, Object.keys(optionTable)), strings };
   return pick(options, Object.keys(options)) as Omit<SolveOptions, "constraints">;
 }

@@ -11,10 +11,11 @@ import { squaredNorm } from "../objectives/squared-norm.js";
 import { type TotalVariationOptions, totalVariation } from "../objectives/total-variation.js";
 import { weightedSum } from "../objectives/weighted-sum.js";
 import { appliedTo } from "../problem/applied.js";
-import { checkLength, expectOption } from "../problem/checks.js";
+import { expectOption } from "../problem/checks.js";
 import { FejerError } from "../problem/errors.js";
 import type { Matrix } from "../problem/matrix-types.js";
-import { loadNumberOrVector, loadVector } from "./files/input.js";
+import { loadVector } from "./files/input.js";
+import { loadValues, unknownsOf } from "./values.js";
 
 export interface ObjectiveInput {
   unknowns: number;
@@ -50,8 +51,7 @@ const terms: Record<string, TermDefinition> = {
   "squared-norm": { make: () => squaredNorm() },
   linear: {
     async make(_, { cost, unknowns, shape }) {
-      const values = await loadNumberOrVector(need(cost, "--cost", "linear"), shape);
-      checkLength(values, unknowns, "--cost", "unknowns");
+      const values = need(await loadValues("--cost", cost, unknownsOf(unknowns, shape)), "--cost", "linear");
       return linearCost(typeof values === "number" ? new Float64Array(unknowns).fill(values) : values);
     },
   },

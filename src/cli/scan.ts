@@ -11,6 +11,7 @@ import { FejerError } from "../problem/errors.js";
 import { pick } from "../solver/resolve.js";
 import { loadVector, openInput } from "./files/input.js";
 import { parseNumberFlag } from "./flags.js";
+import { checkFlagValues } from "./values.js";
 
 export interface AngleFlags {
   angles?: string;
@@ -56,7 +57,7 @@ export function addScanFlags(command: Command): Command {
     .option("--size <N>", "the image is N × N (default: the detector's width)", parseNumberFlag);
   return addLengthFlags(command)
     .optionsGroup("Data:")
-    .option("--views <A:B:STEP>", "the views to use")
+    .option("--views <A:B:STEP>", "the views to use; ::6 takes every sixth")
     .option("--slices <A:B:STEP>", "the slices to reconstruct")
     .option("--transpose", "the array is [detector, view], or [slice, view, detector]")
     .option("--log", "the data are intensities: divide by the open beam, and take −log")
@@ -87,7 +88,10 @@ export async function loadAngles({ angles, endpoint }: AngleFlags): Promise<Scan
   }
   if (endpoint)
     throw new FejerError("invalid-option", "--endpoint has no effect without --angles START:STOP");
-  return angles === undefined ? undefined : loadVector(angles);
+  if (angles === undefined) return undefined;
+  const listed = await loadVector(angles);
+  checkFlagValues("--angles", angles, listed);
+  return listed;
 }
 
 /** Lends the scan that the flags describe to `use`, and closes its files afterwards. */

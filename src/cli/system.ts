@@ -2,16 +2,17 @@
 
 import type { Command } from "commander";
 import type { LinearProgram } from "../io/formats/mps-model.js";
-import { checkLength, expectOption, valueAt } from "../problem/checks.js";
+import { expectOption, valueAt } from "../problem/checks.js";
 import { describe, FejerError } from "../problem/errors.js";
 import { linear } from "../problem/linear.js";
 import { linearProgram } from "../solver/linear-program.js";
 import { flagOf } from "../solver/options.js";
 import type { SolveOptions } from "../solver/types.js";
-import { loadMatrix, loadMatrixLater, loadModel } from "./files/input.js";
-import { loadBox, loadOptions, loadValues, type SharedFlags } from "./flags.js";
+import { checkNotInput, loadMatrix, loadMatrixLater, loadModel } from "./files/input.js";
+import { loadBox, loadOptions, type SharedFlags } from "./flags.js";
 import { loadObjective } from "./objectives.js";
 import { world } from "./ranks.js";
+import { loadValues, type Places, unknownsOf } from "./values.js";
 
 export interface SystemFlags extends SharedFlags {
   rhs?: string;
@@ -60,7 +61,7 @@ function parseShape(text: string | undefined, unknowns: number): number[] | unde
 async function narrowBounds(
   model: LinearProgram,
   { min, max }: SystemFlags,
-  shape?: number[],
+  columns: Places,
 ): Promise<LinearProgram> {
   const narrow = async (
     own: Float64Array,
@@ -68,9 +69,8 @@ async function narrowBounds(
     text: string | undefined,
     choose: typeof Math.max,
   ): Promise<Float64Array> => {
-    const values = await loadValues(text, shape);
+    const values = await loadValues(flag, text, columns);
     if (values === undefined) return own;
-    checkLength(values, own.length, flag, "unknowns");
     return own.map((bound, j) => choose(bound, valueAt(values, j)));
   };
   const columnLower = await narrow(model.columnLower, "--min", min, Math.max);
@@ -98,17 +98,41 @@ async function loadProgram(model: LinearProgram, flags: SystemFlags): Promise<Sy
     throw new FejerError("invalid-option", "--voxels has no effect on an MPS model. Leave it out.");
   const unknowns = model.cost.length;
   const shape = parseShape(flags.shape, unknowns);
+  const columns = unknownsOf(unknowns, shape);
   const isOwn = objective === "linear" && cost === undefined;
   const options = {
-    ...linearProgram(await narrowBounds(model, flags, shape)),
-    ...(await loadOptions(flags, shape)),
+    ...linearProgram(await narrowBounds(model, flags, columns)),
+    ...(await loadOptions(flags)),
+    x0: await loadValues("--x0", x0, columns),
     ...(!isOwn && { objective: await loadObjective(objective, { unknowns, shape, cost }) }),
   };
   const described = { min, max, x0, objective, cost, shape: flags.shape };
   return { options, shape: shape ?? [unknowns], described, warnings: model.warnings };
 }
 
+/** A command's action, whose refusals name the matrix's file: the entries are checked only as they are packed. */
+export const namingMatrix =
+  <Flags>(run: (path: string, flags: Flags) => Promise<void>) =>
+  (path: string, flags: Flags): Promise<void> =>
+    run(path, flags).catch((cause: unknown) => {
+      if (!(cause instanceof FejerError)) throw cause;
+      const message = cause.message.replace(
+        /\bthe matrix(?= (holds|has|is) )/,
+        () => `the matrix in ${path}`,
+      );
+      throw new FejerError(cause.code, message, { cause });
+    });
+
 export async function loadSystem(path: string, flags: SystemFlags): Promise<System> {
+  checkNotInput(flags.out, [
+    path,
+    flags.rhs,
+    flags.lower,
+    flags.upper,
+    flags.rowWeights,
+    flags.cost,
+    flags.voxels,
+  ]);
   const model = await loadModel(path);
   if (model) return loadProgram(model, flags);
   const { rhs, lower, upper, rowWeights, objective = "none", cost, voxels, min, max, x0 } = flags;
@@ -118,16 +142,19 @@ export async function loadSystem(path: string, flags: SystemFlags): Promise<Syst
   const matrix = await (world && world.size > 1 ? loadMatrixLater : loadMatrix)(path);
   const unknowns = matrix.shape[1];
   const shape = parseShape(flags.shape, unknowns);
+  const rows = { count: matrix.shape[0], name: `rows in ${path}` };
+  const columns = unknownsOf(unknowns, shape);
   const limits = {
-    equals: await loadValues(rhs),
-    lower: await loadValues(lower),
-    upper: await loadValues(upper),
-    weights: await loadValues(rowWeights),
+    equals: await loadValues("--rhs", rhs, rows),
+    lower: await loadValues("--lower", lower, rows),
+    upper: await loadValues("--upper", upper, rows),
+    weights: await loadValues("--row-weights", rowWeights, rows),
   };
   return {
     options: {
-      ...(await loadOptions(flags, shape)),
-      constraints: [linear(matrix, limits), ...(await loadBox(flags, shape))],
+      ...(await loadOptions(flags)),
+      x0: await loadValues("--x0", x0, columns),
+      constraints: [linear(matrix, limits), ...(await loadBox(flags, columns))],
       objective: await loadObjective(objective, { unknowns, shape, cost, matrix, voxels }),
     },
     shape: shape ?? [unknowns],

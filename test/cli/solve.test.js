@@ -141,9 +141,13 @@ describe("fejer solve exits with 2 on", () => {
   write("number.json", "2");
 
   it.each([
-    ["A.mtx --rhs short.npy", /has 2 entries.* 6 rows/],
-    ["A.mtx --rhs nan.npy", /\[2\] is NaN/],
-    ["nan.mtx --rhs 1", /NaN|nan/],
+    ["A.mtx --rhs short.npy", /--rhs short.npy has 2 entries.* 6 rows in A.mtx/],
+    ["A.mtx --rhs nan.npy", /--rhs nan.npy\[2\] is NaN/],
+    ["A.mtx --rhs inf", /--rhs is Infinity/],
+    ["A.mtx --rhs 1 --x0 short.npy", /--x0 short.npy has 2 entries.* 4 unknowns/],
+    ["A.mtx --rhs 1 --max short.npy", /--max short.npy has 2 entries.* 4 unknowns/],
+    ["A.mtx --rhs b.npy --out ./b.npy", /would overwrite an input/],
+    ["nan.mtx --rhs 1", /the matrix in nan.mtx holds NaN at row 1, column 1/],
     ["outside.mtx --rhs 1", /outside.mtx, line 4/],
     ["huge.mtx --rhs 1", /2000000000 unknowns needs .* GiB/],
     ["absent.mtx --rhs 1", /absent.mtx/],

@@ -1,16 +1,18 @@
 import { Command, Option } from "commander";
 import { analyzeWith } from "../../analysis/analyze.js";
 import type { Analysis, AnalyzeOptions } from "../../analysis/types.js";
+import { elementCount } from "../../io/ndarray.js";
 import { analysisRows, statementRows } from "../../report/figures.js";
 import { addTwins } from "../../solver/compare.js";
 import { CheckpointFiles } from "../checkpoint.js";
 import { wantsExactHistory } from "../execute.js";
 import { prepareOutput } from "../files/output.js";
-import { addSharedFlags, loadValues, parseNumberFlag } from "../flags.js";
+import { addSharedFlags, parseNumberFlag } from "../flags.js";
 import { prepareReport } from "../report.js";
 import { formatTable, printJson, printOutcome, toJson } from "../summary.js";
-import { addSystemFlags, loadSystem, type SystemFlags } from "../system.js";
+import { addSystemFlags, loadSystem, namingMatrix, type SystemFlags } from "../system.js";
 import { clearProgress, interrupted, progressLine, warn } from "../terminal.js";
+import { loadValues, unknownsOf } from "../values.js";
 
 interface AnalyzeFlags extends SystemFlags, Pick<AnalyzeOptions, "level" | "distance" | "effort" | "run"> {
   anchor?: string;
@@ -52,6 +54,7 @@ async function run(path: string, flags: AnalyzeFlags): Promise<void> {
   const output = flags.out === undefined ? undefined : await prepareOutput(flags.out, shape);
   const report = await prepareReport(flags);
   const { anchor, level, reference, distance, effort, minimizer } = flags;
+  const unknowns = unknownsOf(elementCount(shape), shape);
   const isCompared = wantsExactHistory(flags);
   const files = await CheckpointFiles.open(flags);
   await files?.tidy();
@@ -60,9 +63,9 @@ async function run(path: string, flags: AnalyzeFlags): Promise<void> {
     {
       ...(isCompared && { history: "exact" }),
       ...options,
-      anchor: await loadValues(anchor, shape),
-      reference: await loadValues(reference, shape),
-      minimizer: await loadValues(minimizer, shape),
+      anchor: await loadValues("--anchor", anchor, unknowns),
+      reference: await loadValues("--reference", reference, unknowns),
+      minimizer: await loadValues("--minimizer", minimizer, unknowns),
       level,
       distance,
       effort,
@@ -119,4 +122,4 @@ Examples:
   fejer analyze A.mtx --rhs b.npy --objective l1 --reference best.npy --report report.html
   fejer analyze model.mps --level -450 --step-scale 1 --step-ratio 0.9 --json`,
     )
-    .action(run);
+    .action(namingMatrix(run));

@@ -9,7 +9,7 @@ import { systemMatrix } from "../../ct/system-matrix.js";
 import { writeMatrixMarket } from "../../io/formats/matrix-market-write.js";
 import { writeNpy } from "../../io/formats/npy.js";
 import { formatShape, type NdArray } from "../../io/ndarray.js";
-import { checkLength, expectOption, isList } from "../../problem/checks.js";
+import { checkLength, checkValues, expectOption, isList } from "../../problem/checks.js";
 import { FejerError } from "../../problem/errors.js";
 import type { Numbers, ScanGeometry } from "../../problem/matrix-types.js";
 import { flagOf } from "../../solver/options.js";
@@ -50,6 +50,7 @@ async function loadImage(name: string, { size, seed }: SimulateFlags): Promise<N
     name,
   );
   const { shape, data } = await loadArray(name);
+  checkValues(data, name);
   if (shape.length === 2 && shape.every((side) => side === (size ?? shape[0]))) return { shape, data };
   const wanted = size === undefined ? "a square image" : `${size} × ${size}, as --size says`;
   throw new FejerError("size-mismatch", `${name} is ${formatShape(shape)}, but must be ${wanted}`);

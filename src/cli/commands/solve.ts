@@ -5,7 +5,7 @@ import { addSharedFlags } from "../flags.js";
 import { leaveRestToFirstRank } from "../ranks.js";
 import { prepareReport } from "../report.js";
 import { printOutcome } from "../summary.js";
-import { addSystemFlags, loadSystem, type SystemFlags } from "../system.js";
+import { addSystemFlags, loadSystem, namingMatrix, type SystemFlags } from "../system.js";
 
 async function run(path: string, flags: SystemFlags): Promise<void> {
   const { options, shape, described, warnings = [] } = await loadSystem(path, flags);
@@ -33,4 +33,4 @@ Examples:
   fejer solve A.mtx --upper u.npy --objective linear --cost c.npy --compare --json
   fejer solve model.mps.gz --time-limit 10`,
     )
-    .action(run);
+    .action(namingMatrix(run));

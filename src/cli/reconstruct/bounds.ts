@@ -6,14 +6,15 @@ import { type Values, valueAt } from "../../problem/checks.js";
 import { FejerError } from "../../problem/errors.js";
 import type { Numbers } from "../../problem/matrix-types.js";
 import { loadArray } from "../files/input.js";
-import { loadValues } from "../flags.js";
+import { checkFlagValues, loadValues, unknownsOf } from "../values.js";
 import type { ReconstructFlags } from "./flags.js";
 
 /** A number, or a file with a value for each pixel: an image, or a vector. */
 export async function loadPixels(text: string, size: number, flag: string): Promise<Values> {
   if (parseNumber(text.trim()) !== undefined || /^[+-]?\d*,\d+$/.test(text))
-    return (await loadValues(text)) as Values;
+    return (await loadValues(flag, text, unknownsOf(size * size))) as Values;
   const { shape, data } = await loadArray(text);
+  checkFlagValues(flag, text, data);
   if (data.length === size * size) return data;
   throw new FejerError(
     "size-mismatch",

@@ -70,7 +70,7 @@ export async function reconstructIteratively(
   const geometry = withChanges(scan.geometry, { size: canvas.side });
   const shape = [canvas.side, canvas.side];
   const options = await scanProblem(geometry, scan.sample, {
-    ...(await loadOptions({ ...flags, x0: undefined })),
+    ...(await loadOptions(flags)),
     x0:
       x0 === undefined || x0 === FBP
         ? undefined
