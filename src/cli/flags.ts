@@ -11,6 +11,7 @@ import { pick } from "../solver/resolve.js";
 import type { SolveOptions } from "../solver/types.js";
 import type { CheckpointFlags } from "./checkpoint.js";
 import { loadJson } from "./files/input.js";
+import { protectInputs } from "./files/overwriting.js";
 import { OBJECTIVE_CHOICES } from "./objectives.js";
 import { loadValues, type Places } from "./values.js";
 
@@ -50,7 +51,7 @@ function tableOption(name: string, { value, help, choices, fallback, group }: Op
 
 /** Call it after the command's own flags. */
 export function addSharedFlags(command: Command): Command {
-  command
+  protectInputs(command)
     .option("--min <V>", "lower bound on the unknowns: a number, -inf, or a vector file")
     .option("--max <V>", "upper bound on the unknowns")
     .option("--x0 <V>", "starting point (default: 0)")

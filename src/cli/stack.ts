@@ -62,14 +62,17 @@ export async function runStack(options: SolveOptions, flags: SharedFlags, stack:
   }
 
   return withSession(openSession(options, flags, Math.min(group, slices)), async (session) => {
-    const deadline = performance.now() + 1000 * (options.timeLimit ?? Infinity);
+    let deadline = performance.now() + 1000 * (options.timeLimit ?? Infinity);
     if (isFirstRank()) await files?.tidy();
     waitForRanks();
     for (let round = 0; round < slices; round += group * ranks) {
       if (round > 0 && isOnAnyRank(interrupted().aborted)) return round;
       const seconds = (deadline - performance.now()) / 1000 / Math.ceil((slices - round) / (group * ranks));
       const first = round + rank * group;
-      await handIn(await solveGroup(session, first, seconds), first, stack);
+      const outcomes = await solveGroup(session, first, seconds);
+      // The twins have a time limit of their own.
+      deadline += 1000 * Math.max(0, ...outcomes.map((each) => ("twin" in each ? each.twin.seconds : 0)));
+      await handIn(outcomes, first, stack);
     }
     return slices;
   });

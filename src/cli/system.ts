@@ -8,7 +8,7 @@ import { linear } from "../problem/linear.js";
 import { linearProgram } from "../solver/linear-program.js";
 import { flagOf } from "../solver/options.js";
 import type { SolveOptions } from "../solver/types.js";
-import { checkNotInput, loadMatrix, loadMatrixLater, loadModel } from "./files/input.js";
+import { loadMatrix, loadMatrixLater, loadModel } from "./files/input.js";
 import { loadBox, loadOptions, type SharedFlags } from "./flags.js";
 import { loadObjective } from "./objectives.js";
 import { world } from "./ranks.js";
@@ -124,15 +124,6 @@ export const namingMatrix =
     });
 
 export async function loadSystem(path: string, flags: SystemFlags): Promise<System> {
-  checkNotInput(flags.out, [
-    path,
-    flags.rhs,
-    flags.lower,
-    flags.upper,
-    flags.rowWeights,
-    flags.cost,
-    flags.voxels,
-  ]);
   const model = await loadModel(path);
   if (model) return loadProgram(model, flags);
   const { rhs, lower, upper, rowWeights, objective = "none", cost, voxels, min, max, x0 } = flags;

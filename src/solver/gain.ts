@@ -31,6 +31,8 @@ const SMALL_GAIN = 0.2;
 /** However loose the tolerance, a relative loss above ten times this is real. */
 const LOOSEST = 1e-5;
 
+const UNFINISHED = "the twin was aborted, so the gain does not compare two finished runs";
+
 type Pair = [superiorized?: HistoryEntry, twin?: HistoryEntry];
 
 function equalIterations(result: Result, twin: Result): Pair {
@@ -93,7 +95,8 @@ export function weigh(
     atEqualResidual: match(equalResiduals(result, twin, resolution * twinRun.residualScale)),
   };
 
-  if (twin.status === "aborted" || result.iterations === 0) return { ...figures, warnings: [] };
+  if (twin.status === "aborted") return { ...figures, warnings: [UNFINISHED] };
+  if (result.iterations === 0) return { ...figures, warnings: [] };
   const size = Math.max(x.norm(), distanceTo(session.starts[problem].x0));
   const isWorse = -figures.gain > 10 * Math.min(resolution, LOOSEST) * slope * x.norm();
   const isSmall = spent < SMALL_BUDGET * size && figures.gain < SMALL_GAIN * Math.abs(twin.objective ?? 0);

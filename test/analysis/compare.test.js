@@ -77,3 +77,14 @@ describe("on the 60-view phantom", { timeout: 120_000 }, async () => {
       expect(entry.residual / Math.max(residual, twin.residual)).toBeCloseTo(0.95, 0.9);
   });
 });
+
+it("says that an aborted twin is no measure", async () => {
+  const stopper = new AbortController();
+  const { signal } = stopper;
+  const { twin, warnings } = await compare({
+    ...worseThanItsTwin,
+    signal,
+    onIteration: () => stopper.abort(),
+  });
+  expect([twin.iterations, warnings]).toEqual([0, [expect.stringContaining("twin was aborted")]]);
+});

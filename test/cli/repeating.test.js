@@ -51,6 +51,12 @@ describe("an image that solve wrote", () => {
     expect(anchor).toMatchObject({ residual, objective: level });
   });
 
+  it("may replace its own start, but no other input", async () => {
+    await folder.json(`solve ${SYSTEM} --x0 x.npy --iterations 0 --out x.npy`);
+    await folder.refuses(`solve ${SYSTEM} --out ./b.npy`, "./b.npy would overwrite an input");
+    await folder.refuses("solve A.mtx:matrix --rhs 1 --out A.mtx", "A.mtx would overwrite an input");
+  });
+
   it("is refused for another shape", () =>
     folder.refuses("solve A.mtx --rhs b.npy --shape 3x27 --x0 x.npy", "x.npy is 9 × 9", "3 × 27"));
 });

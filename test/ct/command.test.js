@@ -154,3 +154,11 @@ describe("fejer reconstruct", () => {
     ["--tune --views :3", "4 or more"],
   ])("refuses %s", (flags, message) => folder.refuses(`reconstruct ${NOISY} ${flags}`, message));
 });
+
+it("leaves every group of a stack its share of the time limit, whatever the twins take", async () => {
+  save("timed.npy", [scan.shape[0], 5, scan.shape[1]], stacked(scan.shape, Array(5).fill(scan.sinogram)));
+  const limits = "--iterations 1000000000 --tolerance 0 --time-limit 1.5 --threads 1";
+  const { status, x } = await reconstruct(`timed.npy --angles 0:180 --compare ${limits}`);
+  expect(status).toBe("time-limit");
+  expect(norm(x.subarray(0.8 * x.length))).toBeGreaterThan(0);
+});

@@ -3,7 +3,6 @@ import type { Scan } from "../../ct/scan/open.js";
 import { expectOption } from "../../problem/checks.js";
 import { optionTable } from "../../solver/options.js";
 import { pick } from "../../solver/resolve.js";
-import { checkNotInput } from "../files/input.js";
 import { addSharedFlags } from "../flags.js";
 import { reconstructDirectly } from "../reconstruct/direct.js";
 import { addImageFlags, FBP, type ReconstructFlags } from "../reconstruct/flags.js";
@@ -65,7 +64,6 @@ function run(spec: string, flags: ReconstructFlags): Promise<void> {
   const { method = "auto" } = flags;
   const { accepts, wanted } = optionTable.method;
   expectOption(String(method) === FBP || accepts(method), "--method", `${wanted}, ${FBP}`, method);
-  checkNotInput(flags.out, [spec, flags.flat, flags.dark, flags.angles]);
   return withScan(spec, flags, async (scan) => {
     const volume = await Volume.create(scan, flags.out);
     for (const warning of scan.warnings) warn(warning);

@@ -1,6 +1,6 @@
 import { existsSync, statSync } from "node:fs";
 import { readdir } from "node:fs/promises";
-import { join, resolve } from "node:path";
+import { join } from "node:path";
 import type { UnreadMatrix } from "../../cluster/own-rows.js";
 import type { DataFile } from "../../io/data-file.js";
 import { mps, parseMps } from "../../io/formats/mps.js";
@@ -17,20 +17,12 @@ import { fileSource } from "./file-source.js";
 import { fileError } from "./system-error.js";
 
 /** Paths and entry names may both hold colons, so the longest part that exists is the path. */
-function splitSpec(spec: string): { path: string; entry?: string } {
+export function splitSpec(spec: string): { path: string; entry?: string } {
   for (let end = spec.length; end > 0; end = spec.lastIndexOf(":", end - 1)) {
     const path = spec.slice(0, end);
     if (existsSync(path)) return { path, entry: spec.slice(end + 1).replace(/^\/+/, "") || undefined };
   }
   return { path: spec };
-}
-
-/** Refuses to write a result over one of the files that it is made from. */
-export function checkNotInput(out: string | undefined, specs: readonly (string | undefined)[]): void {
-  if (out === undefined || !existsSync(out)) return;
-  const paths = specs.flatMap((spec) => (spec === undefined ? [] : splitSpec(spec).path)).filter(existsSync);
-  if (paths.some((path) => resolve(path) === resolve(out)))
-    throw new FejerError("invalid-option", `--out ${out} would overwrite an input. Choose another name.`);
 }
 
 async function openFolder(folder: string): Promise<DataFile> {
