@@ -106,6 +106,11 @@ describe("ring suppression", () => {
     );
   });
 
+  it("finds no stripes in the clean scan of a head, whose halves are mirror images", async () => {
+    const head = await project(geometry, phantom("shepp-logan", 64));
+    expectClose((await sliceOf(head, { rings: "on" })).sinogram, head, 1e-6);
+  });
+
   it("spares the edge of a centred disk", async () => {
     const disk = await project(geometry, phantom("disk", 64));
     expectClose((await sliceOf(disk, { rings: "on" })).sinogram, disk, 0.003);
