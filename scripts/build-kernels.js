@@ -40,17 +40,24 @@ const worker = await build({
   target: "es2022",
   write: false,
 });
-// Base 64 hides repeats from a server's gzip, so the modules are compressed first.
-const embed = (bytes) => deflateSync(bytes, { level: 9 }).toString("base64");
+// Base 64 hides repeats from a server's gzip, so the modules are compressed first. They are much alike, and
+// cut in halves their twin parts lie within Deflate's reach of each other.
+const halves = [];
+const pieces = { f32: [], f64: [] };
+for (const half of [0, 1]) {
+  for (const [precision, bytes] of Object.entries({ f64, f32 })) {
+    const from = Buffer.concat(halves).length;
+    halves.push(bytes.subarray((half * bytes.length) >> 1, ((half + 1) * bytes.length) >> 1));
+    pieces[precision].push([from, from + halves.at(-1).length]);
+  }
+}
 const { version } = JSON.parse(readFileSync("package.json", "utf8"));
 const digest = createHash("sha256").update(f32).update(f64).digest("hex").slice(0, 8);
 writeFileSync(
   `${folder}/modules.ts`,
   `export const build: string = "${version}+${digest}";
-export const modules: Record<"f32" | "f64", string> = {
-  f32: "${embed(f32)}",
-  f64: "${embed(f64)}",
-};
+export const modules: string = "${deflateSync(Buffer.concat(halves), { level: 9 }).toString("base64")}";
+export const pieces = ${JSON.stringify(pieces)} as const;
 `,
 );
 writeFileSync(

@@ -10,7 +10,7 @@ const withoutEmbedded = {
   name: "without-embedded",
   setup(bundler) {
     bundler.onLoad({ filter: /generated[\\/]modules\.ts$/ }, ({ path }) => ({
-      contents: readFileSync(path, "utf8").replace(/(f32|f64): ".*"/g, '$1: ""'),
+      contents: readFileSync(path, "utf8").replace(/(modules: string =) ".*"/, '$1 ""'),
       loader: "ts",
     }));
     bundler.onLoad({ filter: /remote[\\/]call\.ts$/ }, () => ({ contents: "export function inWorker() {}" }));

@@ -3,7 +3,7 @@
 import { FejerError } from "../problem/errors.js";
 import { assets } from "./assets.js";
 import { workerSource } from "./generated/embedded.js";
-import { modules } from "./generated/modules.js";
+import { modules, pieces } from "./generated/modules.js";
 import type { Invitation } from "./jobs.js";
 import { node, startWorker } from "./spawn.js";
 
@@ -43,7 +43,11 @@ async function unpack(text: string): Promise<Uint8Array<ArrayBuffer>> {
 }
 
 async function compile(precision: Precision): Promise<WebAssembly.Module> {
-  const embedded = await unpack(modules[precision]);
+  const both = await unpack(modules);
+  const [first, second] = pieces[precision].map(([from, to]) => both.subarray(from, to));
+  const embedded = new Uint8Array(first.length + second.length);
+  embedded.set(first);
+  embedded.set(second, first.length);
   const url = assets.wasm[precision];
   const bytes = url === undefined ? embedded : await fetchModule(url, precision, embedded);
   try {

@@ -26,7 +26,7 @@ describe("the core", () => {
     expect(
       files.join().match(/"eN[o-r][\w+/]{20}/g),
       "both precisions' kernels, deflated, in base 64",
-    ).toHaveLength(2);
+    ).toHaveLength(1);
     expect(files.join()).not.toMatch(/h5wasm|MatrixMarket|uplot|<svg/i);
     expect(files.reduce((sum, file) => sum + gzipSync(file).length, 0)).toBeLessThanOrEqual(80_000);
   });
