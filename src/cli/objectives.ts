@@ -97,6 +97,13 @@ async function makeTerm({ name, parameter }: Term, input: ObjectiveInput): Promi
   }
 }
 
+/** A warning if the file of --voxels is MATLAB's and lists no row 0, as matRad's structures are. */
+export async function voxelWarnings(voxels: string | undefined): Promise<string[]> {
+  if (voxels === undefined || !/\.mat(:|$)/i.test(voxels) || (await loadVector(voxels)).includes(0))
+    return [];
+  return [`--voxels counts from 0. If ${voxels} counts from 1, as MATLAB does, subtract 1 first.`];
+}
+
 export async function loadObjective(text: string, input: ObjectiveInput): Promise<Objective | undefined> {
   // The + of an exponent, as in 1e+3, joins nothing.
   const parsed = text === "none" ? [] : text.split(/(?<![\d.]e)\+/i).map(parseTerm);

@@ -10,7 +10,7 @@ import { flagOf } from "../solver/options.js";
 import type { SolveOptions } from "../solver/types.js";
 import { loadMatrix, loadMatrixLater, loadModel } from "./files/input.js";
 import { loadBox, loadOptions, type SharedFlags } from "./flags.js";
-import { loadObjective } from "./objectives.js";
+import { loadObjective, voxelWarnings } from "./objectives.js";
 import { world } from "./ranks.js";
 import { loadValues, type Places, unknownsOf } from "./values.js";
 
@@ -29,7 +29,7 @@ export interface System {
   shape: number[];
   /** What the JSON's settings say of the problem. */
   described: Record<string, unknown>;
-  /** Of the file. */
+  /** Of the files. */
   warnings?: string[];
 }
 
@@ -150,5 +150,6 @@ export async function loadSystem(path: string, flags: SystemFlags): Promise<Syst
     },
     shape: shape ?? [unknowns],
     described: { rhs, lower, upper, rowWeights, min, max, x0, objective, cost, voxels, shape: flags.shape },
+    warnings: await voxelWarnings(voxels),
   };
 }

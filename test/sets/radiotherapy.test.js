@@ -4,7 +4,7 @@ import { expect, it } from "vitest";
 import { project } from "../../src/ct/index.ts";
 import { appliedTo, box, compare, doseVolume, linear, meanDose } from "../../src/index.ts";
 import { readMatrix } from "../../src/io/index.ts";
-import { ROOT, runNode, workFolder } from "../support/cli.js";
+import { ROOT, runJson, runNode, workFolder } from "../support/cli.js";
 import { range } from "../support/naive.js";
 import { describeShared, sharedPath } from "../support/shared.js";
 
@@ -43,5 +43,12 @@ describeShared("matRad's dose matrix", () => {
     expect(Math.min(...target.map((row) => dose[row]))).toBeGreaterThan(0.9999 * least);
     expect(others.filter((row) => dose[row] > 1.001 * above).length).toBeLessThanOrEqual(others.length / 20);
     expect(objective).toBeLessThan(twin.objective);
+  });
+
+  it("warns that its structures count from 1", async () => {
+    const file = sharedPath("data/radiotherapy/photons_testData.mat");
+    const flags = "--upper 1 --iterations 1 --objective mean-dose --voxels".split(" ");
+    const { warnings } = await runJson(["solve", `${file}:dij.physicalDose`, ...flags, `${file}:cst{1,4}`]);
+    expect(warnings).toEqual([expect.stringMatching(/--voxels counts from 0/)]);
   });
 });
