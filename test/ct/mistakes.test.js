@@ -1,9 +1,9 @@
 // What people who come from other CT software tend to type.
 
 import { describe, expect, it } from "vitest";
-import { evenAngles, parallelBeam, project, scanProblem, sheppLogan } from "../../src/ct/index.js";
+import { evenAngles, openScan, parallelBeam, project, scanProblem, sheppLogan } from "../../src/ct/index.js";
 import { solve } from "../../src/index.js";
-import { writeNpy } from "../../src/io/index.js";
+import { openFile, writeNpy } from "../../src/io/index.js";
 import { workFolder } from "../support/cli.js";
 
 const scanAt = (angles) => parallelBeam({ angles, detectors: 24, size: 16 });
@@ -16,6 +16,20 @@ describe("the library", () => {
       (await solve(await scanProblem(scanAt(angles), sinogram, { iterations: 1 }))).warnings;
     expect(await warningsAt(evenAngles(12, 0, Math.PI))).toEqual([expect.stringMatching(/radians/)]);
     expect(await warningsAt(evenAngles(12, 0, 30))).toEqual([]);
+  });
+
+  it("warns of a stack in ASTRA's order, and of none that is read rightly", async () => {
+    const wide = parallelBeam({ angles: evenAngles(30), detectors: 46, size: 32 });
+    const one = await project(wide, sheppLogan(32));
+    const warningsOf = async (scaleOf, transpose) => {
+      const data = Array.from({ length: 12 }, (_, slice) => [...one.map((value) => value * scaleOf(slice))]);
+      const file = await openFile(writeNpy({ shape: [12, 30, 46], data: data.flat() }));
+      return (await openScan(file, { angles: { start: 0, stop: 180 }, center: 22.5, transpose })).warnings;
+    };
+    const tapering = (slice) => 1 + slice / 20;
+    expect(await warningsOf(tapering, false)).toEqual([expect.stringMatching(/may be transposed/)]);
+    expect(await warningsOf(tapering, true)).toEqual([]);
+    expect(await warningsOf(() => 1, true)).toEqual([]);
   });
 
   it("refuses limits of evenAngles that are no numbers", () => {
@@ -32,7 +46,7 @@ describe("the library", () => {
 });
 
 describe("the command", () => {
-  const { write, json, refuses } = workFolder();
+  const { write, run, json, refuses } = workFolder();
   write("scan.npy", writeNpy({ shape: [12, 24], data: sinogram }));
   write("nan.npy", writeNpy({ shape: [16, 16], data: sheppLogan(16).with(5, NaN) }));
   const RECONSTRUCT = "reconstruct scan.npy --angles 0:180 --size 16 --iterations 1";
@@ -48,10 +62,17 @@ describe("the command", () => {
     expect(warnings).toEqual(expected.map((pattern) => expect.stringMatching(pattern)));
   });
 
+  it("warns of radians in a simulation", async () => {
+    const simulate = "simulate --size 8 --views 4 --angles 0:3.14 --out made.npz";
+    expect((await run(simulate)).stderr).toMatch(/add --radians/);
+    expect((await run(`${simulate} --radians`)).stderr).toBe("");
+  });
+
   it.each([
     [`${RECONSTRUCT} --method FBP`, /--method must be one of .*, fbp, but is "FBP"/],
     [`${RECONSTRUCT} --support nan.npy`, /--support nan.npy\[5\] is NaN/],
     [`${RECONSTRUCT} --out scan.npy`, /would overwrite an input/],
+    ["simulate nan.npy --out nan.npy", /would overwrite an input/],
     ["simulate nan.npy --out nan.npz", /nan.npy\[5\] is NaN/],
   ])("refuses %s", (args, message) => refuses(args, message));
 });

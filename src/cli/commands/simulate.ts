@@ -11,15 +11,17 @@ import { writeNpy } from "../../io/formats/npy.js";
 import { formatShape, type NdArray } from "../../io/ndarray.js";
 import { checkLength, checkValues, expectOption, isList } from "../../problem/checks.js";
 import { FejerError } from "../../problem/errors.js";
+import { looksLikeRadians } from "../../problem/matrix.js";
 import type { Numbers, ScanGeometry } from "../../problem/matrix-types.js";
 import { flagOf } from "../../solver/options.js";
 import { pick } from "../../solver/resolve.js";
 import { checkWritable, writeAtomic } from "../files/atomic.js";
-import { loadArray } from "../files/input.js";
+import { checkNotInput, loadArray } from "../files/input.js";
 import { prepareOutput } from "../files/output.js";
 import { parseNumberFlag } from "../flags.js";
 import { type AngleFlags, addAngleFlags, addLengthFlags, loadAngles } from "../scan.js";
 import { printJson } from "../summary.js";
+import { warn } from "../terminal.js";
 
 interface SimulateFlags extends AngleFlags, StoredGeometry {
   views?: number;
@@ -66,6 +68,8 @@ async function anglesOf(flags: SimulateFlags): Promise<Numbers | undefined> {
     ? given
     : evenAngles(flags.views ?? DEFAULT_VIEWS, given.start, given.stop, given.endpoint);
   checkLength(angles, flags.views ?? angles.length, "--angles", "--views");
+  if (!flags.radians && looksLikeRadians(Float64Array.from(angles)))
+    warn("--angles all lie within 6.5° of 0. If they are radians, add --radians.");
   return flags.radians ? Float64Array.from(angles, (angle) => angle / RADIANS) : angles;
 }
 
@@ -99,6 +103,7 @@ function checkFlags(flags: SimulateFlags): void {
 
 async function run(name: string, flags: SimulateFlags): Promise<void> {
   checkFlags(flags);
+  checkNotInput(flags.out, [name, flags.angles]);
   const image = await loadImage(name, flags);
   const given = pick(flags, [...GEOMETRY, "views", "detectors"]) as StoredGeometry;
   const geometry = simulatedGeometry({ ...given, size: image.shape[0], angles: await anglesOf(flags) });

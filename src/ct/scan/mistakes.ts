@@ -58,3 +58,21 @@ export function checkCenter(center: number, width: number, angles: Float64Array)
   const place = isOff ? "off the detector" : "near the detector's end, so much of the object is never seen";
   return [`the axis at ${center} is ${place}. --center is an index from 0 to ${width - 1}, not an offset.`];
 }
+
+/**
+ * Warns of a stack that looks stored as [slice, view, detector]: its slices, though unlike each other, add up alike
+ * as views should, and its views do not.
+ */
+export function checkStackOrder(slices: readonly Float64Array[], width: number, name: string): string[] {
+  if (slices.length < 3) return [];
+  const totals = slices.map((slice) => byRow(slice, width, mean));
+  const ofViews = median(totals.map(variation));
+  const ofSlices = variation(Float64Array.from(totals, mean));
+  const [first] = slices;
+  const unlikeness = slices.map((slice) => mean(slice.map((value, i) => Math.abs(value - first[i]))));
+  const isSwapped = ofViews > 0.03 && ofSlices < 0.2 * ofViews && median(unlikeness) > 0.1 * mean(first);
+  if (!isSwapped) return [];
+  return [
+    `${name} may be transposed: its slices add up alike, as views should, and its views do not. If so, add or drop --transpose.`,
+  ];
+}

@@ -3,7 +3,7 @@
 import { itemsNamed } from "../../io/choice.js";
 import type { DataFile } from "../../io/data-file.js";
 import type { Span } from "../../io/selection.js";
-import { expectOption, isCount } from "../../problem/checks.js";
+import { expectOption, isCount, isList } from "../../problem/checks.js";
 import { FejerError } from "../../problem/errors.js";
 import type { ScanGeometry } from "../../problem/matrix-types.js";
 import { pick } from "../../solver/resolve.js";
@@ -16,7 +16,7 @@ import { resolveAngles } from "./angles.js";
 import { Cleaner, type ScanSlice } from "./cleaner.js";
 import { BLOCK, Frames, listOf } from "./frames.js";
 import { findLayout, type StoredGeometry } from "./layouts.js";
-import { checkCenter, checkLook } from "./mistakes.js";
+import { checkCenter, checkLook, checkStackOrder } from "./mistakes.js";
 import { checkScanOptions, type ScanOptions, spanOf } from "./options.js";
 
 /** A scan in a file, which must stay open while slices are read. */
@@ -126,6 +126,11 @@ export async function openScan(file: DataFile, options: ScanOptions = {}): Promi
   }
   if (checks && !cleaner.flat)
     warnings.push(...checkLook(probes[0].values, width, cleaner.isIntensity, file.name));
+  // A list of angles would have told by its length.
+  if (checks && options.angles && !isList(options.angles)) {
+    const sinograms = probes.map(({ slice }) => slice.sinogram);
+    warnings.push(...checkStackOrder(sinograms, whole.detectors, file.name));
+  }
 
   const toBinned = (index: number): number => (index - (bin - 1) / 2) / bin;
   const isFan = whole.sourceDetector !== undefined;
