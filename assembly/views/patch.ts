@@ -65,7 +65,7 @@ export class Patch {
   }
 }
 
-function copyLine(to: usize, from: usize, bytes: usize): void {
+export function copyLine(to: usize, from: usize, bytes: usize): void {
   let at: usize = 0;
   for (; at + 16 <= bytes; at += 16) v128.store(to + at, v128.load(from + at));
   for (; at < bytes; at += SIZE) store<real>(to + at, load<real>(from + at));

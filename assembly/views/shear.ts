@@ -9,12 +9,13 @@
 // those with φ ≥ 1 − ψ for the last. So the lines are added up in the order of φ, and each ray reads S and T once
 // on the way and once at the end. Moving x is the transpose: each line gains S + φ·T.
 //
-// Positions are 12.52 fixed point. The scratch holds S and T.
+// Positions are 12.52 fixed point. The scratch holds S, T and one number a ray. Those pass between
+// threads, and copying them whole lets many cache lines travel at once.
 
 import { aimRay, Ray, raySpacing } from "../rows/ray";
 import { Row } from "../rows/row";
 import { Both, Floor, V } from "../simd";
-import { orient, Patch, Plan, SIZE } from "./patch";
+import { copyLine, orient, Patch, Plan, SIZE } from "./patch";
 
 const ONE: i64 = 1 << 52;
 const FRACTION: i64 = ONE - 1;
@@ -154,7 +155,7 @@ export function projectPatch(plan: Plan, patch: Patch, view: i32): void {
   sortByFraction(Shear.rayOrder, rays, Shear.start, Shear.spacing);
   if (rays === 0) return;
   const pixels = patch.pixels(plan);
-  const shares = patch.shares + patch.from * SIZE;
+  const shares = Row.scratch + 2 * Shear.apart;
   const apart = Shear.apart;
   let rank = 0;
   for (let left = Shear.lines; left >= 0; left--) {
@@ -178,6 +179,7 @@ export function projectPatch(plan: Plan, patch: Patch, view: i32): void {
     const rise = load<real>(s + apart, SIZE) - load<real>(s + apart);
     Shear.add(shares + ray * SIZE, near + Shear.fraction(position) * (load<real>(s, SIZE) - near) + rise);
   }
+  copyLine(patch.shares + patch.from * SIZE, shares, rays * SIZE);
 }
 
 function moveLine<B>(line: usize, shift: i64, min: v128, max: v128): void {
@@ -207,7 +209,8 @@ export function movePatch(plan: Plan, patch: Patch, view: i32): void {
   aim(plan, patch, view);
   const rays = patch.to - patch.from;
   const pixels = patch.pixels(plan);
-  const moves = plan.moves + (plan.band + patch.from) * SIZE;
+  const moves = Row.scratch + 2 * Shear.apart;
+  copyLine(moves, plan.moves + (plan.band + patch.from) * SIZE, rays * SIZE);
   const apart = Shear.apart;
   for (let ray = 0, position = Shear.start; ray < rays; ray++, position += Shear.spacing) {
     const s = Shear.sumAt(position);

@@ -6,7 +6,7 @@ import { countNonzeros, scanProblem, withNoise } from "../problems.js";
 import { race } from "../race.js";
 
 const STANDARD = [512, 180];
-const QUICK = [STANDARD, [512, 180, "fan"], [128, 90]];
+const QUICK = [STANDARD, [512, 180, "parallel", "spread"], [512, 180, "fan"], [128, 90]];
 const FULL = [...QUICK, [256, 180], [1024, 720], [2048, 1500]];
 
 /** In a process of its own, which makes the data and solves. */
@@ -17,11 +17,16 @@ function peakMegabytes(size, views, beam) {
 
 export default async function sizes({ full, rounds }) {
   const contestants = [];
-  for (const [size, views, beam = "parallel"] of full ? FULL : QUICK) {
+  for (const [size, views, beam = "parallel", order] of full ? FULL : QUICK) {
     const problem = withNoise(await scanProblem(size, views, beam));
     const nonzeros = countNonzeros(problem.scan);
-    const options = { precision: "f32", threads: 1, iterations: size > 512 ? 2 : 6 };
-    const contestant = await fejer(`${size}², ${views} ${beam} views`, problem.scan, problem, options);
+    const options = { precision: "f32", threads: 1, order, iterations: size > 512 ? 2 : 6 };
+    const contestant = await fejer(
+      `${size}², ${views} ${beam} views${order ? ", ray by ray" : ""}`,
+      problem.scan,
+      problem,
+      options,
+    );
     Object.assign(contestant.details, { nonzeros, peakMegabytes: peakMegabytes(size, views, beam) });
     contestants.push({ ...contestant, pass: async () => ((await contestant.pass()) * 1e9) / nonzeros });
   }
