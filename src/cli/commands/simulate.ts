@@ -16,8 +16,9 @@ import type { Numbers, ScanGeometry } from "../../problem/matrix-types.js";
 import { flagOf } from "../../solver/options.js";
 import { pick } from "../../solver/resolve.js";
 import { checkWritable, writeAtomic } from "../files/atomic.js";
-import { checkNotInput, loadArray } from "../files/input.js";
+import { loadArray } from "../files/input.js";
 import { prepareOutput } from "../files/output.js";
+import { protectInputs } from "../files/overwriting.js";
 import { parseNumberFlag } from "../flags.js";
 import { type AngleFlags, addAngleFlags, addLengthFlags, loadAngles } from "../scan.js";
 import { printJson } from "../summary.js";
@@ -103,7 +104,6 @@ function checkFlags(flags: SimulateFlags): void {
 
 async function run(name: string, flags: SimulateFlags): Promise<void> {
   checkFlags(flags);
-  checkNotInput(flags.out, [name, flags.angles]);
   const image = await loadImage(name, flags);
   const given = pick(flags, [...GEOMETRY, "views", "detectors"]) as StoredGeometry;
   const geometry = simulatedGeometry({ ...given, size: image.shape[0], angles: await anglesOf(flags) });
@@ -149,7 +149,7 @@ async function run(name: string, flags: SimulateFlags): Promise<void> {
 }
 
 export function simulateCommand(): Command {
-  const command = new Command("simulate")
+  const command = protectInputs(new Command("simulate"))
     .description("make a CT scan of a phantom or an image, or export the system matrix")
     .argument("[PHANTOM]", `${Object.keys(phantoms).join(", ")}, or a square image file`, "shepp-logan")
     .optionsGroup("Geometry:")
