@@ -83,6 +83,6 @@ it("has declarations that a strict program can use", async () => {
     new Blob([...writeCsv(image), ...writeMatrixMarket(systemMatrix(scan))]);
     joinCluster satisfies () => Promise<unknown>;`,
   );
-  const flags = "--noEmit --strict --skipLibCheck --module nodenext --target es2022 user.mts";
+  const flags = "--noEmit --strict --module nodenext --target es2022 user.mts";
   expect(await runNode([TSC, ...flags.split(" ")], { cwd })).toEqual({ code: 0, stdout: "", stderr: "" });
 });

@@ -47,7 +47,7 @@ export async function scanProblem(
   const objective = "objective" in options ? options.objective : totalVariation({ shape });
   const given = { ...pick(options, Object.keys(options)), objective };
   return {
-    ...(await defaultSettings(geometry, new Float64Array(measured.sinogram), given)),
+    ...(await defaultSettings(geometry, new Float64Array(measured.sinogram), rays, given)),
     ...given,
     constraints: [rays, ...constraints],
   };

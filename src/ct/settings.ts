@@ -7,8 +7,9 @@
 import { SCAN_STEPS } from "../method/viewwise.js";
 import { totalVariation } from "../objectives/total-variation.js";
 import { box } from "../problem/box.js";
-import { linear } from "../problem/linear.js";
-import type { ScanGeometry } from "../problem/matrix-types.js";
+import type { Values } from "../problem/checks.js";
+import { type Interval, linear } from "../problem/linear.js";
+import type { Numbers, ScanGeometry } from "../problem/matrix-types.js";
 import { solve } from "../solver/solve.js";
 import type { SolveOptions } from "../solver/types.js";
 import { coverageOf } from "./coverage.js";
@@ -79,13 +80,19 @@ const TRIAL_ITERATIONS = 11;
  * Whether an image fits the data exactly, as when they were simulated with this projector. Unless the air shows
  * noise, a short trial on some of the views tells: only on exact data does the residual keep falling fast.
  */
-async function isExact(geometry: ScanGeometry, sinogram: Float64Array, threads?: number): Promise<boolean> {
+async function isExact(
+  geometry: ScanGeometry,
+  sinogram: Float64Array,
+  { lower, upper }: Interval,
+  threads?: number,
+): Promise<boolean> {
   const { angles, detectors, size } = geometry;
   if (isAirNoisy(sinogram, detectors)) return false;
   const views = sample(indices(angles.length), Math.max(48, Math.ceil(size / 6)));
   const part = withChanges(geometry, { angles: views.map((view) => angles[view]) });
+  const pick = (side: Values): Float64Array => pickRows(new Float64Array(side as Numbers), detectors, views);
   const { history, relativeResidual } = await solve({
-    constraints: [linear(part, { equals: pickRows(sinogram, detectors, views) }), box({ min: 0 })],
+    constraints: [linear(part, { lower: pick(lower), upper: pick(upper) }), box({ min: 0 })],
     objective: totalVariation({ shape: [size, size] }),
     iterations: TRIAL_ITERATIONS + 1,
     steps: 20,
@@ -102,12 +109,18 @@ async function isExact(geometry: ScanGeometry, sinogram: Float64Array, threads?:
 export async function defaultSettings(
   geometry: ScanGeometry,
   sinogram: Float64Array,
+  limits: Interval,
   given: Partial<SolveOptions>,
 ): Promise<Partial<SolveOptions>> {
   const { method = "auto", strings, blocks, extrapolate, lineSearch, momentum } = given;
   if (method !== "auto" || strings || blocks || extrapolate || lineSearch || momentum)
     return { precision: "f32", iterations: NAMED_ITERATIONS };
-  const { iterations, damping, first, last, weight } = (await isExact(geometry, sinogram, given.threads))
+  const { iterations, damping, first, last, weight } = (await isExact(
+    geometry,
+    sinogram,
+    limits,
+    given.threads,
+  ))
     ? exactRegime(geometry)
     : noisyRegime(geometry, sinogram);
   const rounded = (value: number, digits: number): number => Number(value.toPrecision(digits));

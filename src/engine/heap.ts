@@ -17,7 +17,7 @@ export function checkFits(bytes: number, what: string, limit = Infinity): void {
   const holder = room === limit ? "one WebAssembly memory has room for" : "this machine has free";
   throw new FejerError(
     "too-large",
-    `${what} needs ${formatBytes(bytes)}, but ${holder} ${formatBytes(room)}. Use f32 or a smaller problem.`,
+    `${what} needs ${formatBytes(bytes)}, but ${holder} ${formatBytes(room)}. Make it smaller, or use f32 if it is in f64.`,
   );
 }
 
@@ -67,7 +67,7 @@ export class Heap {
     try {
       this.memory.grow(Math.ceil((target - size) / PAGE));
     } catch (cause) {
-      const message = `the problem needs ${formatBytes(end)}, which this runtime refused. Use f32 or a smaller one.`;
+      const message = `the problem needs ${formatBytes(end)}, which this runtime refused. Make it smaller, or use f32 if it is in f64.`;
       throw new FejerError("too-large", message, { cause });
     }
     this.buffer = this.memory.buffer;

@@ -9,10 +9,20 @@ import { Rows, SourceKind } from "./rows.js";
 const TILE_BORDER = 3;
 const PIXEL_BORDER = 6;
 
-/** Exact at multiples of 90°, so that such rays run exactly along the pixels. */
+/**
+ * Exact at multiples of 90°, so that such rays run exactly along the pixels. By Taylor's series, because runtimes
+ * round Math.cos differently, and steps on total variation magnify that.
+ */
 export function cosAndSin(degrees: number): [number, number] {
-  const pair: [number, number] = [Math.cos((degrees * Math.PI) / 180), Math.sin((degrees * Math.PI) / 180)];
-  return degrees % 90 === 0 ? [Math.round(pair[0]), Math.round(pair[1])] : pair;
+  const quarters = Math.round((degrees % 360) / 90);
+  const x = (((degrees % 360) - 90 * quarters) * Math.PI) / 180;
+  let [cos, sin] = [1, 1];
+  for (let n = 20; n > 0; n -= 2) {
+    cos = 1 - ((x * x) / (n * (n - 1))) * cos;
+    sin = 1 - ((x * x) / (n * (n + 1))) * sin;
+  }
+  const cycle = [cos, x * sin, -cos, 0 - x * sin];
+  return [cycle[-quarters & 3], cycle[(1 - quarters) & 3]];
 }
 
 /** The least pitch from `items` on that is an odd number of cache lines, so a column visits every cache set. */

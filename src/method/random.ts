@@ -1,7 +1,12 @@
 import { uniformInt } from "pure-rand/distribution/uniformInt";
 import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
 
-export type Random = ReturnType<typeof xoroshiro128plus>;
+/** Spelt out, so that the published declarations need no other package. */
+export interface Random {
+  next(): number;
+  clone(): Random;
+  getState(): readonly number[];
+}
 
 /** Random numbers that depend only on the seed and the stream's numbers, so no state need be kept or saved. */
 export function randomStream(seed: number, ...stream: number[]): Random {

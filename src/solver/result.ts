@@ -37,6 +37,8 @@ function rowsOf(
   return { maxRelativeViolation, mostViolated: mostViolatedRows(run, session, tolerance) };
 }
 
+const LEAST_LIMIT = { f32: 1e-14, f64: 1e-140 };
+
 function warningsOf(run: Run, session: Session, mostViolated?: ViolatedRow[]): string[] {
   const { scales, status } = run;
   const { count, first } = scales.impossibleRows;
@@ -47,6 +49,11 @@ function warningsOf(run: Run, session: Session, mostViolated?: ViolatedRow[]): s
       `row ${first} is empty and its limits exclude 0${others}, so no point satisfies the system`,
     );
   }
+  const { precision } = session.settings;
+  if (scales.largest > 0 && scales.largest < LEAST_LIMIT[precision])
+    warnings.push(
+      `the limits are so small that squares vanish in ${precision}, so the figures cannot be trusted. Scale the data`,
+    );
   // A rank holds only some of a scan's views.
   const { linear, share } = session.problem;
   if (!share && linear.some(({ matrix }) => "angles" in matrix && looksLikeRadians(matrix.angles)))

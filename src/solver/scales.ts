@@ -8,6 +8,8 @@ export interface Scales {
   atZero: number;
   /** The norm of all finite limits, the box's included. */
   limits: number;
+  /** The largest |ρ_i| at x = 0. */
+  largest: number;
   /** Rows with no entries whose limits exclude 0. */
   impossibleRows: { count: number; first: number };
 }
@@ -37,7 +39,7 @@ export function measureFaces(
 }
 
 export function measureScales(constraints: Constraints, problem: number): Scales {
-  let atZero = 0;
+  let [atZero, largest] = [0, 0];
   const impossibleRows = { count: 0, first: -1 };
   for (const { slabs, first } of constraints.rows) {
     const { squaredNorms, geometry } = slabs.rows;
@@ -45,11 +47,12 @@ export function measureScales(constraints: Constraints, problem: number): Scales
     for (let row = 0; row < lower.length; row++) {
       const rho = lower[row] > 0 ? lower[row] : Math.min(upper[row], 0);
       atZero += rho * rho;
+      largest = Math.max(largest, Math.abs(rho));
       // Noise on a ray that misses the image is no news.
       if (rho === 0 || geometry || squaredNorms[row] > 0) continue;
       if (impossibleRows.count++ === 0) impossibleRows.first = first + row;
     }
   }
   const limits = atZero > 0 ? 0 : measureFaces(constraints, problem).limits;
-  return { atZero: Math.sqrt(atZero), limits, impossibleRows };
+  return { atZero: Math.sqrt(atZero), limits, largest, impossibleRows };
 }

@@ -14,6 +14,14 @@ export interface StepLengths {
   remaining(point: Point, k: number): number;
 }
 
+/** By squaring, because runtimes round `**` differently, and steps on total variation magnify that. */
+function power(base: number, exponent: number): number {
+  let result = 1;
+  for (let left = exponent, square = base; left > 0; left = Math.floor(left / 2), square *= square)
+    if (left % 2 === 1) result *= square;
+  return result;
+}
+
 /**
  * Trials γ α^ℓ, with one counter ℓ for the whole run. At iteration qR a restart sets ℓ = q + 1. γ is the
  * point's `stepScale`.
@@ -34,7 +42,7 @@ function geometric({ stepRatio: ratio = 0, steps = 0, restart }: StepOptions): S
     trial({ numbers }) {
       const exponent = numbers.exponent ?? 0;
       numbers.exponent = exponent + 1;
-      return (numbers.stepScale ?? NaN) * ratio ** exponent;
+      return (numbers.stepScale ?? NaN) * power(ratio, exponent);
     },
     remaining(point, k) {
       if (steps === 0) return 0;

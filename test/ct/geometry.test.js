@@ -1,8 +1,11 @@
 import { describe, expect, it } from "vitest";
 import { backProject, fanBeam, project } from "../../src/ct/index.js";
+import { scanProblem } from "../../src/ct/problem.js";
+import { cosAndSin } from "../../src/engine/rays.js";
 import { linear, solve } from "../../src/index.js";
 import { expectClose, expectRefusal, PRECISIONS, ROUNDING } from "../support/expect.js";
 import { adjoint, forward, kaczmarz, rayMatrix } from "../support/naive.js";
+import { headScan } from "../support/problems.js";
 import { forSeeds } from "../support/random.js";
 
 function randomFan(random) {
@@ -62,4 +65,29 @@ describe("fanBeam", () => {
     await expectRefusal(() => fanBeam({ ...scan, pixel: 5 }), "invalid-option", "one unit");
     await expectRefusal(() => fanBeam({ ...scan, sourceDetector: 10 }), "invalid-option", "not the axis");
   });
+});
+
+it("the cosine and sine of a view are right to rounding, and exact at right angles", () => {
+  for (let degrees = -725; degrees < 725; degrees += 0.37) {
+    const radians = ((degrees % 360) * Math.PI) / 180;
+    const [cos, sin] = cosAndSin(degrees);
+    expect(Math.hypot(cos - Math.cos(radians), sin - Math.sin(radians))).toBeLessThan(2e-15);
+  }
+  expect([0, 90, 180, -90].map((degrees) => cosAndSin(degrees).join())).toEqual([
+    "1,0",
+    "0,1",
+    "-1,0",
+    "0,-1",
+  ]);
+});
+
+it("masked samples do not make exact data look noisy", async () => {
+  const { scan, sinogram } = await headScan(63, 50);
+  const masked = Array.from(scan.angles, (_, view) => view * scan.detectors + 40);
+  const holed = sinogram.map((value, i) => (masked.includes(i) ? 0.8 * value : value));
+  const [whole, part] = [
+    await scanProblem(scan, sinogram),
+    await scanProblem(scan, { sinogram: holed, masked }),
+  ];
+  expect([whole.relaxation, part.relaxation]).toEqual([1.5, 1.5]);
 });

@@ -97,3 +97,12 @@ it.each(["csr", "csc", "coo"])("the caller's arrays stay as they were, with a %s
   expect(x).not.toEqual(before.options.x0);
   expect(given).toEqual(before);
 });
+
+it.each([
+  ["f64", 1e-200, 1],
+  ["f32", 1e-20, 1],
+  ["f64", 1e-20, 0],
+])("in %s, limits of %d draw %i warnings that they are too small", async (precision, equals, count) => {
+  const { warnings } = await solve({ constraints: [linear([[2]], { equals })], precision });
+  expect(warnings.filter((warning) => warning.includes("Scale the data"))).toHaveLength(count);
+});

@@ -156,7 +156,7 @@ describe("compare", () => {
 
   it("shows a 256² head from 60 views at 50 dB after 50 iterations", async () => {
     const { options, phantom } = await headScan(256, 60);
-    const { x, twin } = await compare({ ...options, stepRatio: 0.995, iterations: 50, threads: 1 });
+    const { x, twin } = await compare({ ...options, relaxation: 1.5, iterations: 50, threads: 1 });
     expect(psnr(x, phantom)).toBeGreaterThanOrEqual(50);
     expect(psnr(twin.x, phantom)).toBeLessThan(35);
   });

@@ -7,7 +7,7 @@ import { readArray, writeNpy, writePng } from "fejer/io";
 const { box, compare, createSolver, linear, solve, solveBatch, totalVariation } = fejer;
 const SIZE = 128;
 
-/** Just large enough for threads. Engines round sines differently, so the data is rounded to whole numbers. */
+/** Just large enough for threads. The phantom is drawn with Math.cos, so the data is rounded to whole numbers. */
 async function scanProblem() {
   const scan = parallelBeam({ angles: evenAngles(64), detectors: SIZE });
   const sinogram = (await project(scan, sheppLogan(SIZE), { threads: 1 })).map(Math.round);
