@@ -1,5 +1,6 @@
 // Reconstructs one slice with TV steps, and prints this process's peak memory in MB.
 // Usage: node bench/one-slice.js SIZE VIEWS parallel|fan
+import { existsSync, readFileSync } from "node:fs";
 import { box, linear, solve, totalVariation } from "../dist/index.js";
 import { scanProblem } from "./problems.js";
 
@@ -11,4 +12,7 @@ await solve({
   precision: "f32",
   iterations: 2,
 });
-console.log((process.resourceUsage().maxRSS * 1024) / 1e6);
+// On Linux, maxRSS starts from the parent's.
+const status = existsSync("/proc/self/status") && readFileSync("/proc/self/status", "utf8");
+const kibibytes = status ? Number(status.match(/VmHWM:\s*(\d+)/)[1]) : process.resourceUsage().maxRSS;
+console.log((kibibytes * 1024) / 1e6);

@@ -9,13 +9,17 @@ import { aimRay, Ray, raySpacing } from "../rows/ray";
 import { Row, Source } from "../rows/row";
 import { recordViolation, violation } from "../rows/step";
 import { V, WIDTH } from "../simd";
-import { Plan, readPatch, SIZE, writePatch } from "../views/patch";
+import { fetchPatch, Plan, readPatch, SIZE, writePatch } from "../views/patch";
 import { movePatch, projectPatch } from "../views/shear";
+
+/** Bytes of an image that can be expected to stay in the last-level cache. */
+const CACHED: usize = 8 << 20;
 
 /** Over patches from … to: makes the moves of view `last`, and takes the products of `next`. Either may be −1. */
 export function turnPatches(from: usize, to: usize, _out: usize, plan: Plan, last: i32, next: i32): void {
   for (let index = from; index < to; index++) {
     const patch = plan.patch(index);
+    if (plan.patchBytes * plan.across * plan.across > CACHED) fetchPatch(plan, patch);
     if (last < 0) readPatch(plan, patch);
     else if (!plan.isMeasuring) movePatch(plan, patch, last);
     if (next >= 0) projectPatch(plan, patch, next);

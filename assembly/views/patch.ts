@@ -2,7 +2,7 @@
 // of each ray's product, `side` lines of pixels (rows, or columns while it is transposed) and two lists. Where it
 // overhangs the image, its pixels are 0.
 
-import { Source } from "../rows/row";
+import { Row, Source } from "../rows/row";
 import { Pass } from "../rows/step";
 import { WIDTH } from "../simd";
 
@@ -128,6 +128,14 @@ export function orient(plan: Plan, patch: Patch, isTransposed: bool): void {
       swapSquares(pixels + i * pitch + j * SIZE, pixels + j * pitch + i * SIZE, pitch);
     }
   }
+}
+
+/** Reads the pixels in order, which memory serves far faster than the scattered lines that follow. */
+export function fetchPatch(plan: Plan, patch: Patch): void {
+  let seen: u32 = 0;
+  for (let at = patch.pixels(plan), end = patch.orders(plan); at < end; at += 256)
+    seen |= load<u32>(at) | load<u32>(at, 64) | load<u32>(at, 128) | load<u32>(at, 192);
+  store<u32>(Row.scratch, seen);
 }
 
 export function readPatch(plan: Plan, patch: Patch): void {

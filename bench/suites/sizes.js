@@ -20,7 +20,7 @@ export default async function sizes({ full, rounds }) {
   for (const [size, views, beam = "parallel", order] of full ? FULL : QUICK) {
     const problem = withNoise(await scanProblem(size, views, beam));
     const nonzeros = countNonzeros(problem.scan);
-    const options = { precision: "f32", threads: 1, order, iterations: size > 512 ? 2 : 6 };
+    const options = { precision: "f32", threads: 1, order, iterations: size > 512 ? 3 : 8 };
     const contestant = await fejer(
       `${size}², ${views} ${beam} views${order ? ", ray by ray" : ""}`,
       problem.scan,
