@@ -7,6 +7,7 @@ import type { SolveOptions, Start } from "../solver/types.js";
 import { CheckpointFiles } from "./checkpoint.js";
 import { execute, openSession, runStarts } from "./execute.js";
 import type { SharedFlags } from "./flags.js";
+import { collectGarbage } from "./garbage.js";
 import { isFirstRank, isOnAnyRank, waitForRanks, world } from "./ranks.js";
 import type { Outcome } from "./summary.js";
 import { interrupted } from "./terminal.js";
@@ -41,6 +42,7 @@ export async function runStack(options: SolveOptions, flags: SharedFlags, stack:
   const { slices } = stack;
   if (slices === 1) {
     const [start] = await stack.load(0, 1);
+    collectGarbage();
     await stack.take([await execute(options, flags, start, { slices, group: 1, first: 0 })], 0);
     return slices;
   }
@@ -56,6 +58,7 @@ export async function runStack(options: SolveOptions, flags: SharedFlags, stack:
       return [];
     }
     const starts = await stack.load(first, Math.min(group, slices - first));
+    if (first === 0) collectGarbage();
     const label = slices > group ? `slice ${first + 1} of ${slices}  ` : "";
     const hooks = await files?.hooks({ slices, group, first });
     return runStarts(session, starts, flags, label, { ...hooks, onAccepted, timeLimit });

@@ -9,6 +9,7 @@ import { ALL_KEYS, checkOptionValues, pick } from "../solver/resolve.js";
 import type { SolveOptions } from "../solver/types.js";
 import { checkGeometry } from "./geometry.js";
 import { defaultSettings } from "./settings.js";
+import { asFloat64 } from "./statistics.js";
 
 export interface Measured {
   sinogram: Numbers;
@@ -47,7 +48,7 @@ export async function scanProblem(
   const objective = "objective" in options ? options.objective : totalVariation({ shape });
   const given = { ...pick(options, Object.keys(options)), objective };
   return {
-    ...(await defaultSettings(geometry, new Float64Array(measured.sinogram), rays, given)),
+    ...(await defaultSettings(geometry, asFloat64(measured.sinogram), rays, given)),
     ...given,
     constraints: [rays, ...constraints],
   };

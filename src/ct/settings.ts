@@ -15,7 +15,7 @@ import type { SolveOptions } from "../solver/types.js";
 import { coverageOf } from "./coverage.js";
 import { withChanges } from "./geometry.js";
 import { airLevel, noiseLevel, typicalDepth } from "./shadow.js";
-import { clamp, indices, mapRows, pickRows, sample } from "./statistics.js";
+import { asFloat64, clamp, indices, mapRows, pickRows, sample } from "./statistics.js";
 
 /** For a method that the user names, which gets no other setting from here. */
 const NAMED_ITERATIONS = 50;
@@ -90,7 +90,7 @@ async function isExact(
   if (isAirNoisy(sinogram, detectors)) return false;
   const views = sample(indices(angles.length), Math.max(48, Math.ceil(size / 6)));
   const part = withChanges(geometry, { angles: views.map((view) => angles[view]) });
-  const pick = (side: Values): Float64Array => pickRows(new Float64Array(side as Numbers), detectors, views);
+  const pick = (side: Values): Float64Array => pickRows(asFloat64(side as Numbers), detectors, views);
   const { history, relativeResidual } = await solve({
     constraints: [linear(part, { lower: pick(lower), upper: pick(upper) }), box({ min: 0 })],
     objective: totalVariation({ shape: [size, size] }),

@@ -111,6 +111,10 @@ export function mapRows(
 export const rowOf = (table: Float64Array, width: number, row: number): Float64Array =>
   table.subarray(row * width, (row + 1) * width);
 
+/** A copy only if the list is of another type. */
+export const asFloat64 = (list: Numbers): Float64Array =>
+  list instanceof Float64Array ? list : new Float64Array(list);
+
 export function pickRows(table: Float64Array, width: number, rows: readonly number[]): Float64Array {
   const picked = new Float64Array(rows.length * width);
   for (const [i, row] of rows.entries()) picked.set(rowOf(table, width, row), i * width);

@@ -36,15 +36,17 @@ export function prepareRays(engine: Engine, geometry: ScanGeometry, lanes: numbe
   const side = inTiles ? Math.ceil(size / 2) + 2 * TILE_BORDER : size + 2 * PIXEL_BORDER;
   const pitch = oddPitch(side, inTiles ? 16 : lanes * engine.bytes);
   const places = engine.newU32(size * size);
-  for (let row = 0; row < size; row++) {
-    for (let column = 0; column < size; column++) {
-      places[row * size + column] = inTiles
-        ? 4 * (((row >> 1) + TILE_BORDER) * pitch + (column >> 1) + TILE_BORDER) +
-          2 * (row & 1) +
-          (column & 1)
-        : (row + PIXEL_BORDER) * pitch + column + PIXEL_BORDER;
+  const fillPlaces = (): void => {
+    for (let row = 0; row < size; row++) {
+      for (let column = 0; column < size; column++) {
+        places[row * size + column] = inTiles
+          ? 4 * (((row >> 1) + TILE_BORDER) * pitch + (column >> 1) + TILE_BORDER) +
+            2 * (row & 1) +
+            (column & 1)
+          : (row + PIXEL_BORDER) * pitch + column + PIXEL_BORDER;
+      }
     }
-  }
+  };
   const table = engine.newF64(2 * angles.length);
   for (const [view, angle] of angles.entries()) table.set(cosAndSin(angle), 2 * view);
   engine.reserveScratch((Math.ceil(size / 4) + 2) * (8 * engine.bytes + 56));
@@ -59,6 +61,7 @@ export function prepareRays(engine: Engine, geometry: ScanGeometry, lanes: numbe
     table: table.byteOffset,
     squaredNorms: engine.newF64(shape[0]),
     places,
+    fillPlaces,
     placeCount: (side + 1) * pitch * (inTiles ? 4 : 1),
     geometry,
     pitch,

@@ -19,6 +19,8 @@ export interface RowsLayout {
   squaredNorms: Float64Array;
   /** Where each unknown lies in a laid vector, and how many places that has. None: in its own place. */
   places?: Uint32Array;
+  /** Writes the places, if that was put off: a sweep by views never needs them. */
+  fillPlaces?: () => void;
   placeCount: number;
   geometry?: ScanGeometry;
   pitch?: number;
@@ -113,6 +115,8 @@ export class Rows {
 
   private move(kernel: "spread" | "collect", laid: Vector, x: Vector, lane: number): void {
     const { engine, layout } = this;
+    layout.fillPlaces?.();
+    layout.fillPlaces = undefined;
     const args = [laid.address + lane * engine.bytes, x.address, layout.places?.byteOffset ?? 0];
     engine.split(kernel, 0, x.length, 64, x.length, ...args, this.lanes * engine.bytes);
   }

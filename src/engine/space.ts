@@ -58,6 +58,11 @@ export class Space {
     return vector;
   }
 
+  /** A vector of unknowns that any objective's value, and any measure of violations, may overwrite. */
+  get spare(): Vector {
+    return this.temporary("spare");
+  }
+
   /** The matrix, ready for passes that serve `lanes` problems each. It is packed once, however often it is used. */
   rows(matrix: Matrix, lanes = 1): Rows[] {
     const byLanes = this.packed.get(matrix) ?? [];

@@ -72,7 +72,7 @@ export class Constraints {
       }
     }
     this.members = [...this.rows, ...this.sets].sort((a, b) => a.first - b.first || a.count - b.count);
-    const set = box && boxSet(box);
+    const set = box && boxSet(box, space);
     this.boxMember = set && { first: this.count, count: 1, set };
   }
 

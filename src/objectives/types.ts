@@ -24,7 +24,7 @@ export interface ObjectiveDefinition<T> {
 /** A convex objective from a kernel that writes a subgradient s, and gives φ and ‖s‖² as its first two results. */
 export function fromKernel(space: Space, run: (x: Vector, s: Vector) => Float64Array): BoundObjective {
   return {
-    value: (x) => run(x, space.temporary("unused subgradient"))[0],
+    value: (x) => run(x, space.spare)[0],
     subgradient: (x, s) => Math.sqrt(run(x, s)[1]),
     convex: true,
   };

@@ -14,8 +14,9 @@ export function bindBox({ min, max }: Box, space: Space): Bounds {
   return { min: -Infinity, max: Infinity, lower, upper };
 }
 
-export const boxSet = (bounds: Bounds): BoundSet => ({
+export const boxSet = (bounds: Bounds, space: Space): BoundSet => ({
   project: (x) => void x.clip(bounds),
+  violation: (x) => space.spare.copy(x).clip(bounds).gap(x),
   convex: true,
   nonexpansive: true,
 });
@@ -23,5 +24,5 @@ export const boxSet = (bounds: Bounds): BoundSet => ({
 /** For a box that is applied to a part of x or to Ax. The box on x itself is the methods' own business. */
 export const boxDefinition: SetDefinition<Box> = {
   unknowns: ({ min, max }) => lengthOf(min) ?? lengthOf(max),
-  bind: (box, space) => boxSet(bindBox(box, space)),
+  bind: (box, space) => boxSet(bindBox(box, space), space),
 };

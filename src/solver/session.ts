@@ -159,8 +159,7 @@ export class Session {
    */
   scaleSteps(runs: readonly Run[], mayWait = false): void {
     if (!this.isPerturbed || this.settings.schedule) return;
-    const isFlat = ({ point }: Run): boolean =>
-      this.objective?.subgradient(point.x, this.space.temporary("subgradient")) === 0;
+    const isFlat = ({ point }: Run): boolean => this.objective?.subgradient(point.x, this.space.spare) === 0;
     const open = runs.filter((run) => run.point.numbers.stepScale === undefined);
     const tried = open.filter((run) => !(mayWait && isFlat(run)));
     const probes = tried.map(({ point: { problem, x } }) => {

@@ -24,7 +24,7 @@ export function perturb(
   space: Space,
 ): number {
   const y = point.x;
-  const s = space.temporary("subgradient");
+  const s = accept === "always" ? space.spare : space.temporary("subgradient");
   let sum = 0;
   for (let n = 0, steps = lengths.begin(point, k); n < steps; n++) {
     let norm = objective.subgradient(y, s);

@@ -44,7 +44,7 @@ export class Volume {
 
   async append(image: RealArray): Promise<void> {
     this.written++;
-    this.blank ??= image.slice().fill(0);
+    if (this.written < this.scan.slices) this.blank ??= image.slice().fill(0);
     await this.output?.append(image);
   }
 

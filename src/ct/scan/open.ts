@@ -150,13 +150,14 @@ export async function openScan(file: DataFile, options: ScanOptions = {}): Promi
       `--views picks just one of the ${angles.length} views. It is no count: ::6 takes every sixth.`,
     );
 
+  const sample = cleaner.clean([pickRows(probes[0].values, width, views)]);
   return {
     geometry: withChanges(whole, { angles: views.map((view) => angles[view]), center: toBinned(center) }),
     center,
     slices: Math.ceil(chosen.count / bin),
-    sample: cleaner.clean([pickRows(probes[0].values, width, views)]),
+    sample,
     warnings,
-    read: sliceReader(projections, cleaner, views, chosen, bin),
+    read: sliceReader(projections, cleaner, views, chosen, bin, rows === 1 ? sample : undefined),
   };
 }
 
@@ -167,12 +168,14 @@ function sliceReader(
   views: readonly number[],
   chosen: Span,
   bin: number,
+  onlySlice?: ScanSlice,
 ): Scan["read"] {
   const slices = Math.ceil(chosen.count / bin);
   const perBlock = bin * Math.ceil(BLOCK / (bin * views.length * projections.width));
   let block: { first: number; rowAt: ReturnType<Frames["read"]> } | undefined;
   return async (slice) => {
     expectOption(isCount(slice, 0) && slice < slices, "the slice", `a whole number below ${slices}`, slice);
+    if (onlySlice) return onlySlice;
     const { start, step, count } = chosen;
     const first = perBlock * Math.floor((slice * bin) / perBlock);
     if (block?.first !== first) {
