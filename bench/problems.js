@@ -63,7 +63,7 @@ export async function standardProblem() {
   return standard;
 }
 
-/** fejer skips the update of a row that is met exactly, as rays through air are. With noise, none is. */
+/** fejer skips the update of a row that is met exactly, and stops when all are. With noise, none is. */
 export function withNoise(problem) {
   const random = seeded();
   return { ...problem, b: problem.b.map((value) => value + 0.01 * (random() - 0.25)) };

@@ -2,7 +2,7 @@
 import { fejer } from "../contestants/fejer.js";
 import { plainJavaScript } from "../contestants/loops.js";
 import { cLoop, exportProblem } from "../contestants/programs.js";
-import { denseProblem, gridProblem, randomProblem } from "../problems.js";
+import { denseProblem, gridProblem, randomProblem, withNoise } from "../problems.js";
 import { race } from "../race.js";
 
 const QUICK = { "random, 200,000 × 50,000, 64 entries a row": () => randomProblem(200_000, 50_000, 64) };
@@ -17,7 +17,7 @@ const FULL = {
 export default async function matrices({ full, rounds, folder }) {
   const tables = [];
   for (const [name, make] of Object.entries(full ? FULL : QUICK)) {
-    const problem = await make();
+    const problem = withNoise(await make());
     const contestants = [plainJavaScript(problem), ...(await cLoop(problem, exportProblem(problem, folder)))];
     for (const precision of ["f64", "f32"]) {
       contestants.push(
