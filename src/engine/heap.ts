@@ -5,6 +5,8 @@ const PAGE = 65536;
 export const HEAP_LIMIT = 65535 * PAGE;
 /** A released heap up to this size is kept for the next solve. A larger one is reused only until collected. */
 const KEPT = 64 * 2 ** 20;
+/** It is held this long first: a solve that follows at once would else fill new memory before the old is freed. */
+const LINGER_MS = 3000;
 
 let kept: Heap | undefined;
 let lingering: WeakRef<Heap> | undefined;
@@ -77,6 +79,9 @@ export class Heap {
     this.used = Math.max(this.used, this.top);
     this.top = 1024;
     if (this.used <= KEPT) kept = this;
-    else lingering = new WeakRef(this);
+    else {
+      lingering = new WeakRef(this);
+      setTimeout(() => this, LINGER_MS).unref?.();
+    }
   }
 }
