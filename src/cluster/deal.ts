@@ -7,17 +7,14 @@ import { isLinear, type Problem } from "../method/problem.js";
 import { randomStream } from "../method/random.js";
 import type { Plan, Strings } from "../method/types.js";
 import { FejerError } from "../problem/errors.js";
-import { isRowList, shapeOf } from "../problem/matrix.js";
-import type { Matrix, Numbers, ScanGeometry } from "../problem/matrix-types.js";
+import { isScan, shapeOf } from "../problem/matrix.js";
+import type { Numbers } from "../problem/matrix-types.js";
 import { sampleRows } from "../problem/row-reader.js";
 
 export interface Place {
   rank: number;
   size: number;
 }
-
-export const isScan = (matrix: Matrix): matrix is ScanGeometry =>
-  !isRowList(matrix) && matrix.format === "rays";
 
 /** A rank's run of so many items, as [from, to). With more ranks than items, the last get none. */
 export function ownRun(count: number, { rank, size }: Place): [number, number] {

@@ -11,10 +11,10 @@ import type { MethodContext, MethodOptions, Plan } from "../method/types.js";
 import { FejerError } from "../problem/errors.js";
 import type { LinearConstraint } from "../problem/linear.js";
 import { markedRuns } from "../problem/marks.js";
-import { shapeOf } from "../problem/matrix.js";
+import { isScan, shapeOf } from "../problem/matrix.js";
 import { countEntries } from "../problem/row-reader.js";
 import { type RowSums, sumOfRows } from "../solver/checkpoint/fingerprint.js";
-import { type Holding, holdingOf, isScan, listPlans, numbered, ownStrings } from "./deal.js";
+import { type Holding, holdingOf, listPlans, numbered, ownStrings } from "./deal.js";
 import { OwnRows } from "./own-rows.js";
 import type { World } from "./world.js";
 

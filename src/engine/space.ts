@@ -1,4 +1,4 @@
-import { isRowList } from "../problem/matrix.js";
+import { isScan } from "../problem/matrix.js";
 import type { Matrix } from "../problem/matrix-types.js";
 import { Engine } from "./engine.js";
 import { checkFits, HEAP_LIMIT } from "./heap.js";
@@ -67,14 +67,13 @@ export class Space {
   rows(matrix: Matrix, lanes = 1): Rows[] {
     const byLanes = this.packed.get(matrix) ?? [];
     this.packed.set(matrix, byLanes);
-    byLanes[lanes] ??=
-      !isRowList(matrix) && matrix.format === "rays"
-        ? [prepareRays(this.engine, matrix, lanes)]
-        : pack(this.engine, matrix, {
-            lanes,
-            capacity: this.options.capacity,
-            newEngine: () => this.newEngine(),
-          });
+    byLanes[lanes] ??= isScan(matrix)
+      ? [prepareRays(this.engine, matrix, lanes)]
+      : pack(this.engine, matrix, {
+          lanes,
+          capacity: this.options.capacity,
+          newEngine: () => this.newEngine(),
+        });
     return byLanes[lanes];
   }
 

@@ -12,7 +12,7 @@ const WIDEST = 352;
 /** An image up to this size is one patch. A larger one has an even number a side, for threads to share evenly. */
 const UNCUT = 160;
 
-/** Rays closer than this overlap too many others, and rays further apart are faster one by one. In pixels. */
+/** In pixels. Closer rays overlap too many others, and ones further apart leave most pixels untouched. */
 export const RAY_SPACINGS = [0.25, 4] as const;
 
 interface Plan {

@@ -1,4 +1,4 @@
-import { isRowList } from "../problem/matrix.js";
+import { isScan } from "../problem/matrix.js";
 import type { Chooser, MethodOptions } from "./types.js";
 import { RAY_DAMPING, VIEWWISE_OPTIONS, whatViewwiseLacks } from "./viewwise.js";
 
@@ -6,11 +6,11 @@ const hasOnly = (given: MethodOptions, keys: readonly string[]): boolean =>
   Object.entries(given).every(([key, value]) => keys.includes(key) || value === false);
 
 export const chooseMethod: Chooser = (problem, given, { toleranceOn, clip }) => {
-  const isScan = problem.linear.some(({ matrix }) => !isRowList(matrix) && matrix.format === "rays");
+  const hasScan = problem.linear.some(({ matrix }) => isScan(matrix));
   // Where every row must hold, whatever its units, the system is taken to be consistent but badly scaled.
   const isPlain = hasOnly(given, ["momentum", "relaxation"]);
   if (given.momentum || (toleranceOn === "rows" && isPlain)) return { name: "equilibrated", ...given };
-  if (given.blocks !== undefined || given.lineSearch) return { name: isScan ? "sart" : "cav", ...given };
+  if (given.blocks !== undefined || given.lineSearch) return { name: hasScan ? "sart" : "cav", ...given };
   if (!clip && hasOnly(given, VIEWWISE_OPTIONS) && !whatViewwiseLacks(problem, given))
     return { name: "viewwise", ...given };
   const areListed = given.strings !== undefined && typeof given.strings !== "number";
@@ -18,7 +18,7 @@ export const chooseMethod: Chooser = (problem, given, { toleranceOn, clip }) => 
   return {
     name: hasStrings ? "dsap" : "kaczmarz",
     ...(areListed ? {} : { order: "spread" }),
-    ...(isScan ? { damping: RAY_DAMPING } : {}),
+    ...(hasScan ? { damping: RAY_DAMPING } : {}),
     ...given,
   };
 };

@@ -1,10 +1,10 @@
 // Kaczmarz's method for one parallel-beam scan, with the box after each view rather than each ray. That lets the
-// kernels take a whole view at once, which is several times faster.
+// kernels take a whole view at once, which is over twice as fast.
 
 import { Rule } from "../engine/pass.js";
 import { RAY_SPACINGS, ViewSweeper } from "../engine/views.js";
 import { FejerError } from "../problem/errors.js";
-import { isRowList } from "../problem/matrix.js";
+import { isScan } from "../problem/matrix.js";
 import type { ScanGeometry } from "../problem/matrix-types.js";
 import { guarantees } from "./guarantees.js";
 import { spreadViews } from "./orders.js";
@@ -29,7 +29,7 @@ export function whatViewwiseLacks(
 ): string | undefined {
   const { members, linear, box } = problem;
   const scan = linear[0]?.matrix;
-  if (!scan || members.length > 1 || isRowList(scan) || scan.format !== "rays" || scan.sourceOrigin)
+  if (!scan || members.length > 1 || !isScan(scan) || scan.sourceOrigin)
     return "one parallel-beam scan, and no other constraint than a box";
   if (box && (typeof box.min !== "number" || typeof box.max !== "number"))
     return "bounds that are the same for all pixels";

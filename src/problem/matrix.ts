@@ -2,9 +2,19 @@
 
 import { checkLength, checkList, isCount, isList } from "./checks.js";
 import { describe, FejerError } from "./errors.js";
-import type { CompressedMatrix, Matrix, MatrixShape, Numbers, TripletMatrix } from "./matrix-types.js";
+import type {
+  CompressedMatrix,
+  Matrix,
+  MatrixShape,
+  Numbers,
+  ScanGeometry,
+  TripletMatrix,
+} from "./matrix-types.js";
 
 export const isRowList = (matrix: Matrix): matrix is readonly Numbers[] => Array.isArray(matrix);
+
+export const isScan = (matrix: Matrix): matrix is ScanGeometry =>
+  !isRowList(matrix) && matrix.format === "rays";
 
 export const shapeOf = (matrix: Matrix): MatrixShape =>
   isRowList(matrix) ? [matrix.length, matrix[0].length] : matrix.shape;

@@ -4,7 +4,7 @@ import type { Problem } from "../../method/problem.js";
 import { isList, type Values } from "../../problem/checks.js";
 import { describe, FejerError } from "../../problem/errors.js";
 import type { Interval } from "../../problem/linear.js";
-import { isRowList, shapeOf } from "../../problem/matrix.js";
+import { isScan, shapeOf } from "../../problem/matrix.js";
 import type { Matrix, Numbers } from "../../problem/matrix-types.js";
 import { type ReadableMatrix, RowReader } from "../../problem/row-reader.js";
 import { optionTable } from "../options.js";
@@ -62,7 +62,7 @@ export type RowSums = Map<Matrix, number>;
 
 /** By its entries, so that the form it is stored in does not count. */
 function ofMatrix(matrix: Matrix, crc: number, sums: RowSums = new Map()): number {
-  if (!isRowList(matrix) && matrix.format === "rays") return ofData(matrix, crc);
+  if (isScan(matrix)) return ofData(matrix, crc);
   const sum = sums.get(matrix) ?? sumOfRows(matrix);
   sums.set(matrix, sum);
   return ofNumbers([...shapeOf(matrix), sum], crc);
