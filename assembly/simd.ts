@@ -45,6 +45,38 @@ export class V {
   @inline static isInfinite(max: v128): bool {
     return v128.extract_lane<real>(max, 0) === <real>Infinity;
   }
+  /** 0, 1, 2, … */
+  @inline static lanes(): v128 {
+    return BYTES === 4 ? f32x4(0, 1, 2, 3) : f64x2(0, 1);
+  }
+  @inline static largest(a: v128): f64 {
+    const pairs = BYTES === 4 ? f32x4.pmax(a, v128.shuffle<f32>(a, a, 2, 3, 2, 3)) : a;
+    return <f64>max(v128.extract_lane<real>(pairs, 0), v128.extract_lane<real>(pairs, 1));
+  }
+  /** Copies a square of one vector a row, with its rows as columns. Pitches are in bytes. */
+  @inline static transpose(target: usize, targetPitch: i32, source: usize, sourcePitch: i32): void {
+    const r0 = v128.load(source);
+    const r1 = v128.load(source + sourcePitch);
+    if (BYTES === 8) {
+      v128.store(target, v128.shuffle<f64>(r0, r1, 0, 2));
+      v128.store(target + targetPitch, v128.shuffle<f64>(r0, r1, 1, 3));
+      return;
+    }
+    const r2 = v128.load(source + 2 * sourcePitch);
+    const r3 = v128.load(source + 3 * sourcePitch);
+    V.storeColumns(target, <usize>targetPitch, r0, r1, r2, r3);
+  }
+  /** Stores four rows of f32 as columns. */
+  @inline static storeColumns(at: usize, pitch: usize, r0: v128, r1: v128, r2: v128, r3: v128): void {
+    const low01 = v128.shuffle<f32>(r0, r1, 0, 4, 1, 5);
+    const low23 = v128.shuffle<f32>(r2, r3, 0, 4, 1, 5);
+    const high01 = v128.shuffle<f32>(r0, r1, 2, 6, 3, 7);
+    const high23 = v128.shuffle<f32>(r2, r3, 2, 6, 3, 7);
+    v128.store(at, v128.shuffle<f64>(low01, low23, 0, 2));
+    v128.store(at + pitch, v128.shuffle<f64>(low01, low23, 1, 3));
+    v128.store(at + 2 * pitch, v128.shuffle<f64>(high01, high23, 0, 2));
+    v128.store(at + 3 * pitch, v128.shuffle<f64>(high01, high23, 1, 3));
+  }
   /** The sum of the lanes. */
   @inline static total(a: v128): f64 {
     if (BYTES === 8) return f64x2.extract_lane(a, 0) + f64x2.extract_lane(a, 1);

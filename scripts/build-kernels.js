@@ -1,68 +1,60 @@
-// Compiles assembly/kernels/*.ts once for each precision, and embeds the modules and the worker in
-// src/engine/generated, which git ignores.
+// Compiles the kernels for each precision, without assembly/ct for the core and with it for scans. The modules, their
+// bindings and the threads' script go to src/runtime/generated, which git ignores.
 import { execFile } from "node:child_process";
 import { createHash } from "node:crypto";
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { promisify } from "node:util";
 import { deflateSync } from "node:zlib";
 import { build } from "esbuild";
+import { generateBindings } from "./bindings.js";
 
 const asc = createRequire(import.meta.url).resolve("assemblyscript/bin/asc.js");
-const folder = "src/engine/generated";
-const entries = readdirSync("assembly/kernels")
-  .sort()
-  .map((file) => `assembly/kernels/${file}`);
+const folder = "src/runtime/generated";
 mkdirSync(folder, { recursive: true });
 
-async function compile(precision) {
-  const file = `${folder}/${precision}.wasm`;
-  const flags = [
-    "--config",
-    "asconfig.json",
-    "--lib",
-    `assembly/precision/${precision}.ts`,
-    "--outFile",
-    file,
-  ];
-  const { stderr } = await promisify(execFile)(process.execPath, [asc, ...entries, ...flags]);
+const { entries, bindings } = generateBindings("assembly", "../../../assembly");
+for (const [set, entry] of Object.entries(entries)) writeFileSync(`${folder}/entry-${set}.ts`, entry);
+writeFileSync(`${folder}/bindings.ts`, bindings);
+
+async function compile(set, precision) {
+  const file = `${folder}/${set}-${precision}.wasm`;
+  const libraries = `assembly/precision/${precision}.ts,assembly/pointers.ts`;
+  const flags = ["--config", "asconfig.json", "--lib", libraries, "--outFile", file];
+  flags.push("--use", `WITH_SCANS=${Number(set === "scans")}`);
+  const { stderr } = await promisify(execFile)(process.execPath, [
+    asc,
+    `${folder}/entry-${set}.ts`,
+    ...flags,
+  ]);
   process.stderr.write(stderr);
   return readFileSync(file);
 }
 
-const [f32, f64] = await Promise.all([compile("f32"), compile("f64")]);
-const names = WebAssembly.Module.exports(new WebAssembly.Module(f32)).map(({ name }) => name);
-const worker = await build({
-  entryPoints: ["src/engine/thread.ts"],
+const compileBoth = (set) => Promise.all([compile(set, "f32"), compile(set, "f64")]);
+const [core, scans] = await Promise.all([compileBoth("core"), compileBoth("scans")]);
+const thread = await build({
+  entryPoints: ["src/runtime/thread.ts"],
   bundle: true,
   minify: true,
   format: "iife",
   target: "es2022",
   write: false,
 });
-// Base 64 hides repeats from a server's gzip, so the modules are compressed first. They are much alike, and
-// cut in halves their twin parts lie within Deflate's reach of each other.
-const halves = [];
-const pieces = { f32: [], f64: [] };
-for (const half of [0, 1]) {
-  for (const [precision, bytes] of Object.entries({ f64, f32 })) {
-    const from = Buffer.concat(halves).length;
-    halves.push(bytes.subarray((half * bytes.length) >> 1, ((half + 1) * bytes.length) >> 1));
-    pieces[precision].push([from, from + halves.at(-1).length]);
-  }
-}
+// Base 64 hides repeats from a server's gzip, so the modules are compressed first.
+const embed = (bytes) => deflateSync(bytes, { level: 9 }).toString("base64");
+const modulesOf = ([f32, f64]) =>
+  `export const modules: { f32: string; f64: string } = { f32: "${embed(f32)}", f64: "${embed(f64)}" };`;
+/** The Adler-32 that ends a zlib stream. */
+const checksum = (bytes) => Buffer.from(deflateSync(bytes).subarray(-4)).readUInt32BE();
 const { version } = JSON.parse(readFileSync("package.json", "utf8"));
-const digest = createHash("sha256").update(f32).update(f64).digest("hex").slice(0, 8);
+const digest = createHash("sha256").update(scans[0]).update(scans[1]).digest("hex").slice(0, 8);
 writeFileSync(
   `${folder}/modules.ts`,
   `export const build: string = "${version}+${digest}";
-export const modules: string = "${deflateSync(Buffer.concat(halves), { level: 9 }).toString("base64")}";
-export const pieces = ${JSON.stringify(pieces)} as const;
+${modulesOf(core)}
+export const checksums = { f32: ${checksum(scans[0])}, f64: ${checksum(scans[1])} };
+export const threadSource: string = ${JSON.stringify(thread.outputFiles[0].text)};
 `,
 );
-writeFileSync(
-  `${folder}/embedded.ts`,
-  `export const kernelNames = ${JSON.stringify(names)} as const;
-export const workerSource: string = ${JSON.stringify(worker.outputFiles[0].text)};
-`,
-);
+writeFileSync(`${folder}/scan-modules.ts`, `${modulesOf(scans)}\n`);

@@ -1,7 +1,8 @@
 // Bundles each entry point into dist, with shared code split into chunks. The packages under "dependencies" stay
 // outside. Small ones are bundled, so that a page with no bundler needs no import map.
 import { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { build } from "esbuild";
+import { build, transform } from "esbuild";
+import { buildFilters } from "./build-filters.js";
 import { buildPlayground } from "./build-playground.js";
 import { buildWorker } from "./build-worker.js";
 import { licensesOf } from "./licenses.js";
@@ -14,8 +15,12 @@ const entryPoints = {
   report: "src/report/index.ts",
   cluster: "src/cluster/index.ts",
   cli: "src/cli/main.ts",
+  // For io-esbuild.js, which imports them.
+  "hdf5-filters": "src/io/generated/hdf5-filters.ts",
+  "io-open": "src/io/open.ts",
 };
 
+buildFilters();
 const worker = await buildWorker();
 rmSync("dist", { recursive: true, force: true });
 const { metafile } = await build({
@@ -41,8 +46,26 @@ const { metafile } = await build({
 const blank = (text) => text.replace(/./g, " ");
 for (const file of Object.keys(metafile.outputs).filter((file) => file.endsWith(".js")))
   writeFileSync(file, readFileSync(file, "utf8").replace(/\bimport\s*"\.[\w./]*\/chunk-\w+\.js";/g, blank));
+// Compiled alone, to keep the annotations that users' bundlers read.
+const { code } = await transform(readFileSync("src/io/esbuild-entry.ts", "utf8"), { loader: "ts" });
+writeFileSync(
+  "dist/io-esbuild.js",
+  code.replace("./index.js", "./io.js").replace("./open.js", "./io-open.js"),
+);
 chmodSync("dist/cli.js", 0o755);
 writeFileSync("dist/worker.js", worker);
-for (const file of ["f32.wasm", "f64.wasm"]) copyFileSync(`src/engine/generated/${file}`, `dist/${file}`);
+for (const file of ["f32.wasm", "f64.wasm"])
+  copyFileSync(`src/runtime/generated/scans-${file}`, `dist/${file}`);
 writeFileSync("dist/licenses.txt", licensesOf(metafile));
+const schemaModule = await build({
+  entryPoints: ["src/cli/problem/schema.ts"],
+  bundle: true,
+  format: "esm",
+  platform: "node",
+  write: false,
+});
+const { problemSchema } = await import(
+  `data:text/javascript,${encodeURIComponent(schemaModule.outputFiles[0].text)}`
+);
+writeFileSync("dist/problem.schema.json", `${JSON.stringify(problemSchema, null, 2)}\n`);
 await buildPlayground();

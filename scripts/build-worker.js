@@ -3,14 +3,14 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 
-const folder = "src/engine/generated";
+const folder = "src/runtime/generated";
 
 /** The worker is sent compiled kernels and starts no second solver, so it needs neither text. */
 const withoutEmbedded = {
   name: "without-embedded",
   setup(bundler) {
-    bundler.onLoad({ filter: /generated[\\/]modules\.ts$/ }, ({ path }) => ({
-      contents: readFileSync(path, "utf8").replace(/(modules: string =) ".*"/, '$1 ""'),
+    bundler.onLoad({ filter: /generated[\\/](scan-)?modules\.ts$/ }, ({ path }) => ({
+      contents: readFileSync(path, "utf8").replace(/(f\d\d:) "[^"]*"/g, '$1 ""'),
       loader: "ts",
     }));
     bundler.onLoad({ filter: /remote[\\/]call\.ts$/ }, () => ({ contents: "export function inWorker() {}" }));

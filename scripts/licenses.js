@@ -2,7 +2,9 @@ import { readdirSync, readFileSync } from "node:fs";
 
 /** The licence of every package that a bundle holds, from esbuild's metafile. */
 export function licensesOf({ outputs }) {
-  const inputs = Object.values(outputs).flatMap((output) => Object.keys(output.inputs));
+  const inputs = Object.values(outputs)
+    .flatMap((output) => Object.keys(output.inputs))
+    .map((path) => (path.endsWith("generated/hdf5-filters.ts") ? "node_modules/h5wasm-plugins" : path));
   const folders = new Set(
     inputs.flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []),
   );

@@ -1,15 +1,20 @@
 // What programs rely on. A name may be added to surface.json, but never removed from it or changed.
-import { readFileSync } from "node:fs";
+// Its lists are sorted, with one name a line.
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import ts from "typescript";
 import { expect, it } from "vitest";
-import { methods } from "../src/method/index.js";
+import { methods } from "../src/methods/index.js";
 import { ALL_KEYS } from "../src/solver/resolve.js";
 import { ROOT, runCli, workFolder } from "./support/cli.js";
 
 const read = (path) => readFileSync(join(ROOT, path), "utf8");
 const pinned = JSON.parse(read("test/surface.json"));
-const sorted = (names) => [...new Set(names)].sort().join(" ");
+const sorted = (names) => [...new Set(names)].sort();
+const manual = readdirSync(join(ROOT, "docs"), { recursive: true })
+  .filter((page) => page.endsWith(".md"))
+  .map((page) => read(join("docs", page)))
+  .join();
 const { json } = workFolder();
 
 /** The names that an entry point exports, types among them. */
@@ -22,17 +27,14 @@ function exportsOf(path) {
 }
 
 it("has these entry points", () => {
-  expect(sorted(Object.keys(JSON.parse(read("package.json")).exports))).toBe(pinned.entryPoints);
+  expect(sorted(Object.keys(JSON.parse(read("package.json")).exports))).toEqual(pinned.entryPoints);
 });
 
 it.each(Object.keys(pinned.exports))(
   "%s has these exports, and the manual names its functions",
   async (entry) => {
     const source = join("src", entry.replace("fejer", ""), "index.ts");
-    expect(sorted(exportsOf(source))).toBe(pinned.exports[entry]);
-    const manual = ["api", "ct", "files", "negative-condition", "clusters"]
-      .map((page) => read(`docs/${page}.md`))
-      .join();
+    expect(sorted(exportsOf(source))).toEqual(pinned.exports[entry]);
     const functions = Object.keys(await import(`../dist/${entry.split("/")[1] ?? "index"}.js`));
     expect(functions.filter((name) => !new RegExp(`\\b${name}\\b`).test(manual))).toEqual([]);
   },
@@ -47,13 +49,13 @@ it("has these options, methods, statuses and error codes", () => {
     options: sorted(ALL_KEYS),
     methods: sorted(Object.keys(methods)),
     statuses: sorted(members("src/solver/types.ts", "Status")),
-    errorCodes: sorted(members("src/problem/errors.ts", "FejerErrorCode")),
+    errorCodes: sorted(members("src/core/errors.ts", "FejerErrorCode")),
   }).toEqual(pinned.names);
 });
 
 it.each(Object.keys(pinned.flags))("fejer %s has these flags", async (command) => {
   const { stdout } = await runCli([command, "--help"]);
-  expect(sorted(stdout.match(/(?<=^ {2})--[\w-]+/gm))).toBe(pinned.flags[command]);
+  expect(sorted(stdout.match(/(?<=^ {2})--[\w-]+/gm))).toEqual(pinned.flags[command]);
 });
 
 it("prints these JSON keys", async () => {

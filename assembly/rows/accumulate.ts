@@ -6,15 +6,16 @@
 // I is the type of an index; C is a type with the size of a cell.
 
 import { BYTES, Unbounded, V } from "../simd";
+import { Thread } from "../thread";
 import { fetchBatch, headerAt } from "./batch";
 import { Cells } from "./cells";
-import { DENSE, NARROW, Row } from "./row";
+import { DENSE, NARROW } from "./row";
 import { Pass, violation } from "./step";
 import { sweepSingle } from "./sweep";
 
 function accumulateBatch<I, C>(from: usize, to: usize, out: usize, pass: Pass): void {
-  let owedEnd = Row.scratch;
-  let met: f64 = 0;
+  let owedEnd = Thread.scratch;
+  let squares: f64 = 0;
   let progress: f64 = 0;
   for (let at = from; at < to; at++) {
     const row = load<usize>(pass.list + (at << 2));
@@ -24,7 +25,7 @@ function accumulateBatch<I, C>(from: usize, to: usize, out: usize, pass: Pass): 
     const x = pass.x + load<usize>(header, 8) * BYTES;
     const product = end > start ? V.total(Cells.dot<I, C>(x, start, end, end)) : 0;
     const rho = violation(product, pass.lower(0, row), pass.upper(0, row));
-    met += rho * rho;
+    squares += rho * rho;
     if (rho === 0 || start === end) continue;
     const c = rho * (pass.relaxation * load<f64>(pass.rowWeights + (row << 3)));
     progress += c * rho;
@@ -32,10 +33,10 @@ function accumulateBatch<I, C>(from: usize, to: usize, out: usize, pass: Pass): 
     store<usize>(owedEnd, header, 8);
     owedEnd += 16;
   }
-  store<f64>(out, load<f64>(out) + met);
+  store<f64>(out, load<f64>(out) + squares);
   store<f64>(out, load<f64>(out, 32) + progress, 32);
 
-  for (let owed = Row.scratch; owed < owedEnd; owed += 16) {
+  for (let owed = Thread.scratch; owed < owedEnd; owed += 16) {
     const c = V.splat(load<f64>(owed));
     const header = load<usize>(owed, 8);
     const target = pass.target + load<usize>(header, 8) * BYTES;

@@ -1,9 +1,10 @@
 // Stored rows (row.ts) go in batches of one layout. Reading a batch ahead lets memory serve many lines at once.
 
-import { DENSE, NARROW, Row } from "./row";
+import { Thread } from "../thread";
+import { DENSE, NARROW } from "./row";
 import { Pass } from "./step";
 
-/** src/engine/accumulator.ts reserves scratch memory for this many. */
+/** src/operators/accumulator.ts reserves scratch memory for this many. */
 const MOST_ROWS: usize = 64;
 const MOST_BYTES: usize = 32768;
 const LINE: usize = 64;
@@ -30,6 +31,6 @@ export function fetchBatch(from: usize, to: usize, pass: Pass, layout: u32): usi
     const end = load<usize>(header) + bytes + ((bytes >> cellShift) << indexShift);
     for (let line = load<usize>(header); line < end; line += LINE) seen |= load<u32>(line);
   }
-  store<u32>(Row.scratch, seen);
+  store<u32>(Thread.scratch, seen);
   return at;
 }

@@ -18,36 +18,25 @@ export class Row {
   static origin: usize = 0;
   static layout: u32 = 0;
   static scale: f64 = 1;
-  /** This thread's own memory, for traced rays and transformed weights. */
-  static scratch: usize = 0;
 }
 
-/** Where rows come from. Written by src/engine/rows.ts, field for field. */
+export enum SourceKind {
+  STORED,
+  RAY_ENTRIES,
+  RAY_TILES,
+}
+
+/** Where rows come from. */
 @unmanaged
 export class Source {
-  kind!: u32;
+  kind!: SourceKind;
   /** Whether each unknown is one vector, holding a different problem in each lane. */
   inLanes!: u32;
-  /** Stored: 16 bytes a row (record address, weight bytes, origin, layout). Rays: cos and sin a view, f64. */
-  table!: usize;
-  /** ‖a_i‖², f64. */
-  squaredNorms!: usize;
-  detectors!: u32;
-  size!: i32;
-  /** Unknowns (or tiles) from one image row to the next. */
-  pitch!: i32;
-  isFan!: u32;
-  center!: f64;
-  pixel!: f64;
-  /** The next three are in image pixels. */
-  detectorPixel!: f64;
-  sourceOrigin!: f64;
-  sourceDetector!: f64;
+  /** For stored rows, 16 bytes each: the record's address, its weight bytes, its origin and its layout. */
+  table!: Bytes;
+  /** ‖a_i‖² */
+  squaredNorms!: Doubles;
 }
-
-export const STORED: u32 = 0;
-export const RAY_ENTRIES: u32 = 1;
-export const RAY_TILES: u32 = 2;
 
 /** A stored record is the weights, then the indices. */
 export function openStored(source: Source, row: usize): void {

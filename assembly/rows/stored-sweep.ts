@@ -10,7 +10,7 @@ import { Pass, violation } from "./step";
 function sweepBatch<I, C, B>(from: usize, to: usize, out: usize, pass: Pass): void {
   const min = V.splat(pass.min);
   const max = V.splat(pass.max);
-  let met = load<f64>(out);
+  let squares = load<f64>(out);
   let progress = load<f64>(out, 32);
   let at = from;
   do {
@@ -21,7 +21,7 @@ function sweepBatch<I, C, B>(from: usize, to: usize, out: usize, pass: Pass): vo
     const origin = load<usize>(header, 8) * BYTES;
     const product = end > start ? V.total(Cells.dot<I, C>(pass.x + origin, start, end, end)) : 0;
     const rho = violation(product, pass.lower(0, row), pass.upper(0, row));
-    met += rho * rho;
+    squares += rho * rho;
     const squaredNorm = load<f64>(pass.source.squaredNorms + (row << 3));
     if (rho === 0 || squaredNorm === 0) continue;
 
@@ -31,7 +31,7 @@ function sweepBatch<I, C, B>(from: usize, to: usize, out: usize, pass: Pass): vo
     progress += c * (2 * rho - c * squaredNorm);
     if (c !== 0) Cells.add<I, C, B>(pass.target + origin, start, end, end, V.splat(c), min, max);
   } while (++at < to);
-  store<f64>(out, met);
+  store<f64>(out, squares);
   store<f64>(out, progress, 32);
 }
 

@@ -1,18 +1,20 @@
 // Row after row: x ← clip(x + c·a), with c from step.ts.
 
+import { aimRay } from "../ct/rays/ray";
+import { addSteps, traceSteps } from "../ct/rays/ray-steps";
+import { addTiles, traceTiles } from "../ct/rays/ray-tiles";
+import { Rays } from "../ct/rays/rays";
 import { BYTES, V } from "../simd";
+import { Thread } from "../thread";
 import { addLanes, dotLanes } from "./lanes";
 import { addAndBound, clipOpen, openAndDot, openRow } from "./open";
-import { aimRay } from "./ray";
-import { addSteps, traceSteps } from "./ray-steps";
-import { addTiles, traceTiles } from "./ray-tiles";
-import { RAY_ENTRIES, RAY_TILES, Row, STORED } from "./row";
-import { Pass, PROJECT, step } from "./step";
+import { SourceKind } from "./row";
+import { Pass, Rule, step } from "./step";
 import { sweepStored } from "./stored-sweep";
 
 /** Each ray is aimed early, so that its divisions overlap the wait for the product of the ray before. */
 function sweepTiles(from: usize, to: usize, out: usize, pass: Pass): void {
-  const source = pass.source;
+  const source = changetype<Rays>(pass.rows);
   aimRay(source, load<u32>(pass.list + (from << 2)));
   for (let at = from; at < to; at++) {
     const product = traceTiles(source, pass.x);
@@ -23,11 +25,11 @@ function sweepTiles(from: usize, to: usize, out: usize, pass: Pass): void {
 }
 
 export function sweepSingle(from: usize, to: usize, out: usize, pass: Pass): void {
-  if (pass.source.kind === STORED && pass.rule === PROJECT && !pass.boxLower) {
+  if (pass.source.kind === SourceKind.STORED && pass.rule === Rule.PROJECT && !pass.boxLower) {
     sweepStored(from, to, out, pass);
     return;
   }
-  if (BYTES === 4 && pass.source.kind === RAY_TILES && !pass.boxLower && from < to) {
+  if (WITH_SCANS && BYTES === 4 && pass.source.kind === SourceKind.RAY_TILES && !pass.boxLower && from < to) {
     sweepTiles(from, to, out, pass);
     return;
   }
@@ -42,8 +44,8 @@ export function sweepSingle(from: usize, to: usize, out: usize, pass: Pass): voi
 
 /** `step` for each lane. */
 function stepLanes(pass: Pass, row: u32, products: v128, out: usize): v128 {
-  const given = Row.scratch - 32;
-  const coefficients = Row.scratch - 16;
+  const given = Thread.scratch - 32;
+  const coefficients = Thread.scratch - 16;
   v128.store(given, products);
   v128.store(coefficients, V.zero());
   for (let lane: usize = 0; lane < pass.problems; lane++) {
@@ -54,7 +56,7 @@ function stepLanes(pass: Pass, row: u32, products: v128, out: usize): v128 {
 }
 
 function sweepSteps(from: usize, to: usize, out: usize, pass: Pass): void {
-  const source = pass.source;
+  const source = changetype<Rays>(pass.rows);
   aimRay(source, load<u32>(pass.list + (from << 2)));
   for (let at = from; at < to; at++) {
     const products = traceSteps(source, pass.x);
@@ -66,8 +68,9 @@ function sweepSteps(from: usize, to: usize, out: usize, pass: Pass): void {
 
 export function sweepLanes(from: usize, to: usize, out: usize, pass: Pass): void {
   if (
+    WITH_SCANS &&
     BYTES === 4 &&
-    pass.source.kind === RAY_ENTRIES &&
+    pass.source.kind === SourceKind.RAY_ENTRIES &&
     pass.target === pass.x &&
     !pass.boxLower &&
     from < to

@@ -1,8 +1,8 @@
 // Theorem 3.6: a run ends at a constrained minimizer, or from some iteration on it gets strictly closer to
 // each of them. A finite run can only show which of the two it looks like so far.
 
-import type { Vector } from "../engine/vector.js";
 import type { BoundObjective } from "../objectives/types.js";
+import type { Vector } from "../runtime/vector.js";
 import type { Run } from "../solver/run.js";
 import type { Session } from "../solver/session.js";
 import type { Alternative } from "./types.js";
@@ -22,7 +22,7 @@ export class AlternativeMonitor {
   ) {
     const objective = session.objective as BoundObjective;
     const { x } = session.runs[0].point;
-    const s = session.space.temporary("subgradient");
+    const s = session.workspace.temporary("subgradient");
     this.least = objective.value(minimizer);
     this.distance = x.distance(minimizer);
     this.closeness = 10 * Math.max(session.settings.tolerance, 100 * x.engine.epsilon, 1e-9);
@@ -33,7 +33,7 @@ export class AlternativeMonitor {
   observe({ point: { x }, iterations, taken, moved }: Run): void {
     const before = this.distance;
     this.distance = x.distance(this.minimizer);
-    const size = Math.max(this.minimizer.norm(), this.session.runs[0].spent);
+    const size = Math.max(this.minimizer.norm(), this.session.runs[0].progress.spent);
     const excess = (this.session.objective as BoundObjective).value(x) - this.least;
     if (Math.abs(excess) <= this.closeness * this.slope * size) this.optimalFrom ??= iterations;
     else this.optimalFrom = null;

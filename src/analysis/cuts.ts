@@ -1,7 +1,7 @@
 // Half-spaces that contain the target, gathered from the objective and from sets other than rows and the box.
 
-import type { Space } from "../engine/space.js";
-import type { Vector } from "../engine/vector.js";
+import type { Vector } from "../runtime/vector.js";
+import type { Workspace } from "../runtime/workspace.js";
 
 /** Every z of the target has ⟨normal, z − ĉ⟩ + tilt·‖z − ĉ‖ ≥ offset. The tilt allows for rounding. */
 export interface HalfSpace {
@@ -29,16 +29,16 @@ export class Cuts {
   private readonly spare: Cut[];
 
   constructor(
-    space: Space,
+    workspace: Workspace,
     capacity: number,
     private readonly rounding: number,
   ) {
-    this.move = space.vector();
+    this.move = workspace.vector();
     const blank = { offset: 0, tilt: 0, multiplier: 0, slope: 0 };
     this.spare = Array.from({ length: capacity }, (_, slot) => ({
       ...blank,
       slot,
-      normal: space.vector(),
+      normal: workspace.vector(),
       products: [],
     }));
   }

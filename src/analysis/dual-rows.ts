@@ -1,35 +1,32 @@
 // The rows' part in the lower bound: one multiplier a row, moved by Hildreth's rule in the sweep kernel.
 
-import { Operator } from "../engine/operator.js";
-import { Rule } from "../engine/pass.js";
-import { follow, type Route } from "../engine/route.js";
-import type { Slabs } from "../engine/slabs.js";
-import type { Vector } from "../engine/vector.js";
+import { allRows, type RowRange } from "../operators/bound-operator.js";
+import type { Slabs } from "../operators/slabs.js";
+import { RowSweeper } from "../operators/sweeper.js";
+import { Entries, Rule } from "../runtime/generated/bindings.js";
+import { Vector } from "../runtime/vector.js";
 import type { HalfSpace } from "./cuts.js";
 
 /** For f64 slabs. A positive multiplier presses on the row's lower limit, a negative one on its upper. */
 export class DualRows {
   readonly multipliers: Vector;
-  private readonly operator: Operator;
 
   constructor(
     private readonly slabs: Slabs,
-    private readonly route: Route,
+    private readonly range: RowRange,
   ) {
-    this.multipliers = slabs.engine.vector(slabs.rows.count);
-    this.operator = new Operator([slabs.rows]);
+    this.multipliers = new Vector(slabs.engine, slabs.operator.rowCount);
   }
 
   /** One pass that moves x. Returns Σ multiplier × limit. */
   sweep(x: Vector): number {
-    const { slabs, route } = this;
-    const laid = slabs.rows.lay([x], 0);
-    const fields = { list: route.list, x: laid, rowState: this.multipliers.array as Float64Array };
-    const pass = slabs.pass(0, [{ problem: 0 }], { rule: Rule.dual, relaxation: 1 }, fields);
-    const sums = new Float64Array(8);
-    follow(slabs.rows, route, sums, "sweep", pass.address);
-    slabs.rows.unlay(laid, [x]);
-    return sums[4];
+    const sweep = { x, problem: 0, range: this.range, sweepResidual: 0, progress: 0 };
+    new RowSweeper(this.slabs).run(
+      [sweep],
+      { rule: Rule.DUAL, relaxation: 1, rowState: this.multipliers },
+      false,
+    );
+    return sweep.progress;
   }
 
   /** normal ← Aᵀy, afresh, and the half-space with that normal that the rows imply. */
@@ -45,7 +42,10 @@ export class DualRows {
       size += Math.abs(term);
       length += Math.abs(y[row]) * Math.sqrt(squaredNorms[row]);
     }
-    this.operator.adjoint(this.multipliers, normal);
+    const { operator, layout } = this.slabs;
+    const packed = layout.pack([normal.set(0)]);
+    operator.adjoint(this.multipliers, packed, allRows(operator), Entries.PLAIN);
+    layout.unpack(packed, [normal]);
     const slack = rounding * (size + length * anchor.norm());
     return { offset: support - normal.dot(anchor) - slack, tilt: rounding * length };
   }

@@ -2,11 +2,11 @@
 // method: the rows, the cuts, the box. Any multipliers add up to a half-space that contains the target, and
 // the distance from ĉ to that half-space is a lower bound on d, however far they are from the top.
 
-import type { Vector } from "../engine/vector.js";
-import { orderedRuns } from "../method/itinerary.js";
-import { orders } from "../method/orders.js";
+import { valueAt } from "../core/checks.js";
+import { orders } from "../methods/orders.js";
+import { orderedRuns } from "../methods/string-plan.js";
 import type { BoundObjective } from "../objectives/types.js";
-import { valueAt } from "../problem/checks.js";
+import type { Vector } from "../runtime/vector.js";
 import type { Session } from "../solver/session.js";
 import { Cuts, type HalfSpace } from "./cuts.js";
 import { DualRows } from "./dual-rows.js";
@@ -39,15 +39,17 @@ export class Dual {
     private readonly anchor: Vector,
     private readonly level: number,
   ) {
-    const { space, constraints } = session;
-    const { unknowns } = space;
+    const { workspace, constraints } = session;
+    const { unknowns } = workspace;
     this.rounding = (constraints.count + unknowns + 32) * Number.EPSILON;
     this.anchorNorm = anchor.norm();
-    [this.w, this.boxMove, this.x, this.scratch] = Array.from({ length: 4 }, () => space.vector());
-    this.cuts = new Cuts(space, unknowns <= FEW_UNKNOWNS ? unknowns + 2 : FEW_CUTS, this.rounding);
+    [this.w, this.boxMove, this.x, this.scratch] = Array.from({ length: 4 }, () => workspace.vector());
+    this.cuts = new Cuts(workspace, unknowns <= FEW_UNKNOWNS ? unknowns + 2 : FEW_CUTS, this.rounding);
     if (constraints.count > 0) {
-      const [legs] = orderedRuns({ constraints, clip: "sweep", seed: 0 }, orders.spread, 1, "strings")(0);
-      for (const leg of legs) if (leg.route) this.rows.push(new DualRows(leg.member.slabs, leg.route));
+      const [segments] = orderedRuns({ constraints, clip: "sweep", seed: 0 }, orders.spread, 1, "strings")(0);
+      for (const segment of segments)
+        if (segment.range && segment.member.operator.rows)
+          this.rows.push(new DualRows(segment.member.slabs, segment.range));
     }
     this.state = [this.w, this.boxMove, this.cuts.move, ...this.rows.map((rows) => rows.multipliers)];
   }

@@ -1,9 +1,10 @@
 // The verdict in plain words.
 
-import { formatNumber as show } from "../problem/format.js";
-import type { Alternative, Analysis, Reach, Remedy } from "./types.js";
+import { formatNumber as show } from "../core/format.js";
+import type { Result } from "../solver/types.js";
+import type { Alternative, Figures, Finding, Reach, Remedy } from "./types.js";
 
-type Facts = Omit<Analysis, "explanation">;
+export type Facts = Finding & Omit<Figures, "explanation">;
 
 function grounds({ startDistance, totalBudget, anchor }: Facts, reach: Reach): string {
   if (reach.firedAt === 0) {
@@ -16,7 +17,10 @@ function grounds({ startDistance, totalBudget, anchor }: Facts, reach: Reach): s
 }
 
 function advice({ budget, stepScale, startDistance }: Remedy, facts: Facts): string[] {
-  if (budget === Infinity) return ["No point at all has so good an objective. Ask for less."];
+  const tested = "For settings that have been run, ask for advice (--advise).";
+  // Such a figure holds for this run alone, and would move with every step scale that is tried.
+  if (facts.reach?.firedAt && budget > (facts.distance ?? 0))
+    return [`Only the run showed it: the projections undid too much of the steps. ${tested}`];
   const scale = stepScale === null ? "" : `, which a step scale of ${show(stepScale)} gives`;
   const start =
     facts.anchor.iterations === null && startDistance > facts.startDistance
@@ -24,22 +28,29 @@ function advice({ budget, stepScale, startDistance }: Remedy, facts: Facts): str
       : "";
   return [
     `Remedy: a step budget of at least ${show(budget)}${scale}.${start}`,
-    "That only lifts the bound, and promises nothing: steps that the projections undo are lost, so allow several times more, best by a step ratio nearer 1. No budget reaches a level beyond the constrained optimum.",
+    `That only lifts the bound, and promises nothing, since steps that the projections undo are lost. ${tested}`,
   ];
 }
 
 function unreachable(facts: Facts, distance: number, reach: Reach): string[] {
   const { anchor, negativeCondition, conditional } = facts;
+  if (!facts.remedy) {
+    const why =
+      distance === Infinity
+        ? "it is empty"
+        : `it looks empty: the bound on its distance has run off to ${show(distance)}`;
+    return [
+      `The target is out of reach, because ${why}. No feasible point has so good an objective. Ask for less.`,
+    ];
+  }
   const condition = `The verdict is conditional: the anchor is feasible only to a residual of ${show(anchor.residual)}. It stands if a feasible point lies within ${show((distance - reach.radius) / 2)} of the anchor.`;
   return [
-    distance === Infinity
-      ? "The target is out of reach, because it is empty."
-      : `The target is out of reach. It lies at least ${show(distance)} from the anchor, and ${grounds(facts, reach)}.`,
+    `The target is out of reach. It lies at least ${show(distance)} from the anchor, and ${grounds(facts, reach)}.`,
     negativeCondition
       ? "The negative condition (Corollary 4.6) holds."
       : "The negative condition (Corollary 4.6) is not met; the verdict rests on the reach bound, which is sharper.",
     ...(conditional ? [condition] : []),
-    ...advice(facts.remedy as Remedy, facts),
+    ...advice(facts.remedy, facts),
   ];
 }
 
@@ -71,17 +82,32 @@ function describeAlternative({ shown, from, distance }: Alternative): string {
     : `Theorem 3.6: the iterates show neither alternative yet, and are not closing in on the minimizer. ${end}`;
 }
 
-/** `sense` is −1 for an objective that is to be raised, and else 1. */
-export function explain(facts: Facts, objection: string | undefined, sense: number): string[] {
-  const { verdict, distance, reach, run, level, alternative } = facts;
+/** `sense` is −1 for an objective that is to be raised, and else 1. `run` is the one that gave the outcome. */
+export function explain(facts: Facts, objection: string | undefined, sense: number, run?: Result): string[] {
+  const { verdict, distance, reach, level, alternative, outcome, advice } = facts;
   const lines =
     distance === null || !reach
       ? [`The analysis does not apply: ${objection}.`]
       : (verdict === "unreachable" ? unreachable : undecided)(facts, distance, reach, sense);
   if (run && level !== null && run.objective !== null) {
-    const side = sense * (run.objective - level) <= 0 ? "which meets" : "short of";
+    const side =
+      outcome === "reached"
+        ? "which meets"
+        : sense * (run.objective - level) <= 0
+          ? "but not feasible, so it misses"
+          : "short of";
     lines.push(
-      `The run ended at objective ${show(run.objective)}, ${side} the level ${show(level)}, with a relative residual of ${show(run.relativeResidual)}.`,
+      `The run of ${run.settings.method} ended at objective ${show(run.objective)}, ${side} the level ${show(level)}, with a relative residual of ${show(run.relativeResidual)}.`,
+    );
+  }
+  if (advice) {
+    const verb = advice.reached
+      ? "reaches the level"
+      : "was the best that was tried, and still misses the level";
+    const isOnLevel = !advice.reached && level !== null && sense * (advice.objective - level) <= 0;
+    lines.push(
+      `Advice: ${advice.flags.join(" ")}`,
+      `That ${verb}: it ended at objective ${show(advice.objective)}${isOnLevel ? ", but is not feasible" : ""}.`,
     );
   }
   return alternative ? [...lines, describeAlternative(alternative)] : lines;

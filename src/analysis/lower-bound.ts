@@ -1,14 +1,17 @@
 // Climbs the dual with momentum, and keeps the best bound that it certifies on the way.
 
-import { nextTurn } from "../engine/platform.js";
-import type { Vector } from "../engine/vector.js";
-import { TURN_MS } from "../solver/drive.js";
+import { nextTurn } from "../runtime/platform.js";
+import { Vector } from "../runtime/vector.js";
+import { TURN_MS } from "../solver/loop.js";
 import type { Session } from "../solver/session.js";
+import { measureFaces } from "../solver/stopping/scales.js";
 import { Dual } from "./dual.js";
 
 export interface LowerBound {
   distance: number;
   passes: number;
+  /** Whether the bound has run off, far beyond all of the problem's faces. */
+  isEmpty?: boolean;
 }
 
 export interface Effort {
@@ -23,6 +26,8 @@ const STRETCH = 16;
 const STILL = 1e-8;
 /** A bound this many times the first move says that the target is empty, and more work adds only digits. */
 const HOPELESS = 1e9;
+/** So does one that grew by the first factor in the second half of the passes, to the second times the problem's size. */
+const [RUNNING_OFF, FAR_OFF] = [1.5, 100];
 
 /** Rounds on the cuts and the box for each pass over the rows, so that they take about as long. */
 const roundsFor = ({ problem }: Session): number =>
@@ -37,9 +42,10 @@ export async function lowerBound(
 ): Promise<LowerBound> {
   const dual = new Dual(session, anchor, level);
   const { w, state } = dual;
-  const earlier = state.map((vector) => vector.engine.vector(vector.length));
+  const earlier = state.map((vector) => new Vector(vector.engine, vector.length));
   const rounds = roundsFor(session);
   let [distance, first, top, streak, passes] = [0, 0, -Infinity, 0, 0];
+  let halfWay = 0;
   let lastTurn = performance.now();
   for (let isLast = false; !isLast; ) {
     const momentum = streak / (streak + 3);
@@ -51,7 +57,7 @@ export async function lowerBound(
     }
     const offset = dual.climb(rounds);
     passes++;
-    if (dual.isEmpty) return { distance: Infinity, passes };
+    if (dual.isEmpty) return { distance: Infinity, passes, isEmpty: true };
     const length = w.norm();
     const value = offset - (length * length) / 2;
     if (!Number.isFinite(value)) break;
@@ -62,11 +68,18 @@ export async function lowerBound(
     streak = value > top && !isStill ? streak + 1 : 0;
     top = value;
     if (isLast || passes % STRETCH === 0) distance = Math.max(distance, dual.certify());
+    if (passes <= effort.passes / 2) halfWay = distance;
     first ||= length;
-    if (distance > HOPELESS * (first + anchor.norm())) break;
+    if (distance > HOPELESS * (first + anchor.norm())) return { distance, passes, isEmpty: true };
     if (performance.now() - lastTurn < TURN_MS) continue;
     await nextTurn();
     lastTurn = performance.now();
   }
-  return { distance, passes };
+  const size =
+    anchor.norm() + first + measureFaces(session.constraints, 0).distance * Math.sqrt(anchor.length);
+  return {
+    distance,
+    passes,
+    isEmpty: halfWay > 0 && distance > RUNNING_OFF * halfWay && distance > FAR_OFF * size,
+  };
 }

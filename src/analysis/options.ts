@@ -1,14 +1,13 @@
-import { checkKeys, checkLength, checkValues, expectOption, isCount } from "../problem/checks.js";
-import { FejerError } from "../problem/errors.js";
-import { CHECKPOINT_KEYS } from "../solver/checkpoint/keeper.js";
-import { ALL_KEYS, resolve } from "../solver/resolve.js";
+import { checkKeys, checkLength, checkValues, expectOption, isCount } from "../core/checks.js";
+import { FejerError } from "../core/errors.js";
+import { ALL_KEYS, CHECKPOINT_KEYS, resolve } from "../solver/resolve.js";
 import type { SolveOptions } from "../solver/types.js";
 import type { AnalyzeOptions } from "./types.js";
 
 export type Question = Omit<AnalyzeOptions, keyof SolveOptions>;
 
 const POINTS = ["anchor", "reference", "minimizer"] as const;
-export const QUESTION_KEYS: readonly string[] = [...POINTS, "level", "distance", "effort", "run"];
+export const QUESTION_KEYS: readonly string[] = [...POINTS, "level", "distance", "effort", "run", "advise"];
 
 function refuseIf(isWrong: boolean, message: string): void {
   if (isWrong) throw new FejerError("invalid-option", message);
@@ -17,7 +16,7 @@ function refuseIf(isWrong: boolean, message: string): void {
 /** Parts the question from the run that it is about. */
 export function splitOptions(options: AnalyzeOptions): [Question, SolveOptions] {
   checkKeys(options, [...ALL_KEYS, ...QUESTION_KEYS], "analyze");
-  const { anchor, level, reference, distance, effort, run, minimizer, ...rest } = options;
+  const { anchor, level, reference, distance, effort, run, minimizer, advise, ...rest } = options;
   for (const name of POINTS) if (options[name] !== undefined) checkValues(options[name], name);
   expectOption(level === undefined || Number.isFinite(level), "level", "a finite number", level);
   const isDistance = distance === undefined || (Number.isFinite(distance) && distance >= 0);
@@ -28,6 +27,11 @@ export function splitOptions(options: AnalyzeOptions): [Question, SolveOptions] 
   refuseIf(
     rest.objective === undefined,
     "the analysis needs an objective, for without one there are no steps",
+  );
+  expectOption(advise === undefined || typeof advise === "boolean", "advise", "true or false", advise);
+  refuseIf(
+    advise === true && (level ?? reference ?? minimizer) === undefined,
+    "advice needs a level or a reference",
   );
   const isKept = CHECKPOINT_KEYS.some((key) => rest[key] !== undefined);
   refuseIf(
@@ -43,7 +47,7 @@ export function splitOptions(options: AnalyzeOptions): [Question, SolveOptions] 
     effort !== undefined && distance !== undefined,
     "effort has no effect when the distance is given. Leave one out.",
   );
-  const question = { anchor, level, distance, effort, minimizer };
+  const question = { anchor, level, distance, effort, minimizer, advise };
   const target = { reference: reference ?? (level === undefined ? minimizer : undefined) };
   const needsRun = isKept || minimizer !== undefined;
   return [{ ...question, ...target, run: run ?? (needsRun ? "full" : undefined) }, rest];

@@ -35,13 +35,13 @@ export class ReachMonitor {
 
   /** Returns what to call at the start of the session's run and after each iteration. `r` is the lemma's. */
   watch(session: Session, r: number): (run: Run) => void {
-    const anchor = session.space.vector().set(this.anchor.x);
+    const anchor = session.workspace.vector().set(this.anchor.x);
     return (run) => {
       const { iterations: iteration } = run;
       const fromAnchor = run.point.x.distance(anchor);
       const radius = fromAnchor + session.remainingBudget(run);
       this.narrow(iteration, radius);
-      const lemmaRadius = iteration > 0 && r < Infinity ? r * run.spent : null;
+      const lemmaRadius = iteration > 0 && r < Infinity ? r * run.progress.spent : null;
       const entry: ReachEntry = { iteration, fromAnchor, lemmaRadius, radius };
       if (run.isDueInHistory || iteration === this.reach.firedAt) this.reach.history.push(entry);
     };

@@ -1,7 +1,8 @@
 // All that can be known before the run: the budget, the anchor, the target and its distance.
 
-import { FejerError } from "../problem/errors.js";
-import { formatNumber } from "../problem/format.js";
+import { FejerError } from "../core/errors.js";
+import { formatNumber } from "../core/format.js";
+import { labelOf } from "../methods/guarantees.js";
 import type { Session } from "../solver/session.js";
 import type { SolveOptions } from "../solver/types.js";
 import { cheapPasses, isLarge, type Probed, probe, seekAnchor, senseOf } from "./anchor.js";
@@ -35,11 +36,11 @@ function defaultPasses(session: Session, { settlesAt }: Budget, anchor: Probed):
 
 function objectionTo(session: Session, { total }: Budget, anchor: Probed): string | undefined {
   const nonconvex = session.constraints.sets.find(({ set }) => !set.convex);
-  if (nonconvex) return `set ${nonconvex.first} is not known to be convex`;
+  if (nonconvex) return `set ${labelOf(nonconvex)} is not known to be convex`;
   if (!session.objective?.convex) return "the objective is not known to be convex";
   const { whyNotMonotone } = session.stepper;
   if (whyNotMonotone)
-    return `method ${session.settings.method} may move away from a feasible point, as ${whyNotMonotone}. The bounds cover kaczmarz, viewwise, dsap, cimmino and landweber`;
+    return `method ${session.settings.method} may move away from a feasible point, as ${whyNotMonotone}. The bounds cover kaczmarz, viewwise, dsap, cimmino and landweber, when named and without momentum`;
   if (!(total < Infinity)) return "the step budget is unknown, as the schedule states no bound on its sum";
   const { count, first } = session.runs[0].scales.impossibleRows;
   if (count > 0) return `there is no feasible point, as row ${first} is empty and its limits exclude 0`;
@@ -61,17 +62,17 @@ function checkDistance(distance: number, known: number, name: string): void {
 
 /** The session must be f64. */
 export async function survey(session: Session, question: Question, options: SolveOptions): Promise<Survey> {
-  const { space, settings, stepper } = session;
+  const { workspace, settings, stepper } = session;
   const { signal } = options;
-  checkPoints(question, space.unknowns);
+  checkPoints(question, workspace.unknowns);
   const budget = measureBudget(session);
   const anchor =
     question.anchor === undefined
       ? await seekAnchor(session, options, budget.settlesAt)
       : probe(session, question.anchor);
-  const center = space.vector().set(anchor.x);
+  const center = workspace.vector().set(anchor.x);
   const fromAnchor = (values: SolveOptions["x0"]): number =>
-    center.distance(space.temporary("probed").set(values ?? 0));
+    center.distance(workspace.temporary("probed").set(values ?? 0));
   const reference = question.reference === undefined ? undefined : probe(session, question.reference);
   const level = question.level ?? reference?.objective ?? null;
   const warnings: string[] = [];
@@ -97,5 +98,10 @@ export async function survey(session: Session, question: Question, options: Solv
   const bound = await lowerBound(session, center, senseOf(session) * (level as number), { passes, mustStop });
   // A reference that is feasible to the tolerance counts as in the target, even if it undercuts every exact point.
   const farthest = reference?.isFeasible ? fromAnchor(reference.x) : Infinity;
-  return { ...known, passes: bound.passes, distance: Math.min(bound.distance, farthest) };
+  return {
+    ...known,
+    passes: bound.passes,
+    isEmpty: bound.isEmpty && !reference?.isFeasible,
+    distance: Math.min(bound.distance, farthest),
+  };
 }

@@ -1,6 +1,7 @@
-import type { RealArray } from "../engine/engine.js";
-import type { Values } from "../problem/checks.js";
+import type { Values } from "../core/checks.js";
+import type { RealArray } from "../runtime/engine.js";
 import type { Result, Settings, SolveOptions } from "../solver/types.js";
+import type { Trial } from "./trials/sweep.js";
 
 export interface AnalyzeOptions extends SolveOptions {
   /** ĉ, a feasible point. Without it, the unperturbed method seeks one from x0. */
@@ -17,9 +18,9 @@ export interface AnalyzeOptions extends SolveOptions {
   run?: "full" | "until-out-of-reach";
   /** A constrained minimizer, for the monitor of Theorem 3.6. It implies a full run. */
   minimizer?: Values;
+  /** Also run better settings until one reaches the level, and report the best. */
+  advise?: boolean;
 }
-
-export type Verdict = "unreachable" | "undecided" | "not-applicable";
 
 export interface Anchor {
   x: RealArray;
@@ -99,8 +100,29 @@ export interface Alternative {
   distance: number;
 }
 
-export interface Analysis {
-  verdict: Verdict;
+/**
+ * Settings that were run, and what they gave.
+ * @example const { advice } = await analyze({ ...problem, level, advise: true }); await solve({ ...problem, ...advice.settings });
+ */
+export interface Advice {
+  /** The settings as words for `fejer solve`. */
+  flags: string[];
+  settings: Trial;
+  objective: number;
+  reached: boolean;
+}
+
+/** Only a target that is out of reach, and not seen to be empty, has a remedy. */
+export type Finding =
+  | { verdict: "unreachable"; outcome: "reached" | "missed"; remedy: Remedy }
+  | { verdict: "unreachable"; outcome: "empty-target"; remedy: null }
+  | { verdict: "undecided" | "not-applicable"; outcome: "reached" | "missed" | null; remedy: null };
+
+/** What `analyze` found. `outcome` is that of the run that `solve` would do, where it is known. */
+export type Analysis = Finding & Figures;
+
+export interface Figures {
+  advice?: Advice;
   /** The verdict, its grounds and the remedy, in plain sentences. */
   explanation: string[];
   /** Whether an `unreachable` rests on an anchor that is feasible only to a tolerance. */
@@ -122,8 +144,6 @@ export interface Analysis {
   minimumBudget: number | null;
   statements: Statements | null;
   reach: Reach | null;
-  /** Only for `unreachable`. */
-  remedy: Remedy | null;
   run?: Result;
   alternative?: Alternative;
   /** Of the run that the analysis is about, with the step scale that it would take. */

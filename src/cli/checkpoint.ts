@@ -5,30 +5,24 @@ import { existsSync, statSync } from "node:fs";
 import { mkdir, readdir, rm } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import type { Command } from "commander";
-import { expectOption } from "../problem/checks.js";
-import { FejerError } from "../problem/errors.js";
+import { expectOption } from "../core/checks.js";
+import { FejerError } from "../core/errors.js";
+import type { CheckpointStore } from "../ct/pipeline/checkpoints.js";
+import { DEFAULT_INTERVAL } from "../solver/checkpoint/checkpointer.js";
 import { checkMagic } from "../solver/checkpoint/format.js";
-import { DEFAULT_INTERVAL, type KeeperOptions } from "../solver/checkpoint/keeper.js";
-import { readCheckpoint, type StackPlace } from "../solver/checkpoint/state.js";
+import { readCheckpoint } from "../solver/checkpoint/state.js";
 import { checkWritable, removeLeftovers, writeAtomic } from "./files/atomic.js";
 import { fileSource } from "./files/file-source.js";
+import { allowReplacing } from "./files/inputs-read.js";
 import { fileError } from "./files/system-error.js";
-import { parseNumberFlag } from "./flags.js";
+import { type CheckpointFlags, parseNumberFlag } from "./flags.js";
+import { isFirstRank, world } from "./ranks.js";
 import { warn } from "./terminal.js";
-
-export interface CheckpointFlags {
-  checkpoint?: string;
-  checkpointInterval?: number;
-  resume?: boolean;
-  out?: string;
-}
 
 /** What was there before the run. */
 interface Found {
   path: string;
   isResumed: boolean;
-  /** How the saved run cut its stack. */
-  stack?: StackPlace;
 }
 
 const GROUP_FILE = /^\d+\.ckpt$/;
@@ -47,6 +41,7 @@ export const addCheckpointFlags = (command: Command): Command =>
 async function readBytes(path: string): Promise<Uint8Array | undefined> {
   if (!existsSync(path)) return undefined;
   const source = await fileSource(path);
+  allowReplacing(source.realPath ?? path);
   try {
     const head = new Uint8Array(Math.min(source.size, 8));
     await source.read(head, 0);
@@ -75,7 +70,7 @@ function checkFlags({ checkpoint, checkpointInterval: seconds, resume, out }: Ch
     refuse(`--checkpoint must name an ordinary file, but ${checkpoint} is not one`);
 }
 
-export class CheckpointFiles {
+export class CheckpointFiles implements CheckpointStore {
   /** Refuses what can be refused before a run, and changes nothing. Undefined without --checkpoint. */
   static async open(flags: CheckpointFlags): Promise<CheckpointFiles | undefined> {
     checkFlags(flags);
@@ -88,7 +83,7 @@ export class CheckpointFiles {
       throw new FejerError("invalid-checkpoint", `${path} holds an earlier run. ${remedy}`);
     }
     await checkWritable(path);
-    return new CheckpointFiles(flags, { path, isResumed: saved !== undefined, stack: saved?.stack });
+    return new CheckpointFiles(flags, { path, isResumed: saved !== undefined });
   }
 
   private hasSaved = false;
@@ -103,7 +98,7 @@ export class CheckpointFiles {
   }
 
   /** Removes what a killed run left half written, and the groups of a checkpoint that has been deleted. */
-  async tidy(): Promise<void> {
+  async prepare(): Promise<void> {
     const { folder, flags } = this;
     const { path, isResumed } = this.found;
     if (flags.resume && !isResumed) warn(`${path} does not exist yet, so the run starts from the beginning`);
@@ -117,31 +112,39 @@ export class CheckpointFiles {
     }
   }
 
-  /** Where one run, or one group of a stack, is resumed from and saved to. */
-  async hooks(stack?: StackPlace): Promise<KeeperOptions> {
-    const name = stack?.first ? join(this.folder, `${stack.first}.ckpt`) : this.found.path;
-    if (stack?.first) {
+  get interval(): number | undefined {
+    return this.flags.checkpointInterval;
+  }
+
+  nameOf(slice: number): string {
+    return slice > 0 ? join(this.folder, `${slice}.ckpt`) : this.found.path;
+  }
+
+  /** Also makes the folder of a later group, so that a failure shows before the group is solved. */
+  async load(slice: number): Promise<Uint8Array | undefined> {
+    if (slice > 0) {
       await mkdir(this.folder, { recursive: true }).catch((error: unknown) => {
         throw fileError("unwritable", this.folder, error);
       });
     }
-    return {
-      name,
-      stack,
-      resume: this.found.isResumed ? await readBytes(name) : undefined,
-      checkpointInterval: this.flags.checkpointInterval,
-      onCheckpoint: (bytes) => this.save(name, bytes),
-    };
+    return this.found.isResumed ? readBytes(this.nameOf(slice)) : undefined;
   }
 
   /** A run that can never save is refused early. One whose disk fills up later is worth more if it goes on. */
-  private async save(name: string, bytes: Uint8Array): Promise<void> {
+  async save(slice: number, bytes: Uint8Array): Promise<void> {
     try {
-      await writeAtomic(name, bytes);
+      await writeAtomic(this.nameOf(slice), bytes);
       this.hasSaved = true;
     } catch (error) {
       if (!this.hasSaved || !(error instanceof FejerError)) throw error;
       warn(`this checkpoint was not saved, and the last one stays. ${error.message}`);
     }
   }
+}
+
+/** Undefined without --checkpoint. Under --mpi, rank 0 looks at the file and tells the others what it found. */
+export async function openCheckpoints(flags: CheckpointFlags): Promise<CheckpointFiles | undefined> {
+  const files = isFirstRank() ? await CheckpointFiles.open(flags) : undefined;
+  const found = world?.broadcast(files?.found);
+  return files ?? (found && new CheckpointFiles(flags, found));
 }

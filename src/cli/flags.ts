@@ -1,19 +1,26 @@
 // The flags that solve, reconstruct and analyze share, and their way into the library's options.
 
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { describe, FejerError } from "../core/errors.js";
+import { flagOf, type OptionDefinition, pick } from "../core/options.js";
+import type { ScanOptionDefinition } from "../ct/options.js";
 import { parseNumber } from "../io/text/decimal.js";
-import type { Constraint } from "../method/problem.js";
-import type { Plan } from "../method/types.js";
-import { box } from "../problem/box.js";
-import { describe, FejerError } from "../problem/errors.js";
-import { flagOf, type OptionDefinition, optionTable } from "../solver/options.js";
-import { pick } from "../solver/resolve.js";
+import type { Plan } from "../methods/plan.js";
+import type { Constraint } from "../methods/problem.js";
+import { box } from "../sets/box.js";
+import { optionTable } from "../solver/options.js";
 import type { SolveOptions } from "../solver/types.js";
-import type { CheckpointFlags } from "./checkpoint.js";
 import { loadJson } from "./files/input.js";
 import { protectInputs } from "./files/overwriting.js";
 import { OBJECTIVE_CHOICES } from "./objectives.js";
 import { loadValues, type Places } from "./values.js";
+
+export interface CheckpointFlags {
+  checkpoint?: string;
+  checkpointInterval?: number;
+  resume?: boolean;
+  out?: string;
+}
 
 /** The library's options, but for those that are files on the command line. */
 export interface SharedFlags
@@ -39,14 +46,29 @@ export function parseNumberFlag(text: string): number {
   return value;
 }
 
-function tableOption(name: string, { value, help, choices, fallback, group }: OptionDefinition): Option {
+type FlagDefinition = OptionDefinition & Pick<ScanOptionDefinition, "isText" | "isOnByDefault">;
+
+function tableOption(name: string, definition: FlagDefinition): Option {
+  const { value, help, choices, fallback, isText, isOnByDefault } = definition;
   const list = choices ? `: ${choices.join(", ")}` : "";
   const text = `${help}${list}${fallback === undefined ? "" : ` (default: ${fallback})`}`;
-  const option = new Option(value ? `${flagOf(name)} <${value}>` : flagOf(name), text).helpGroup(
-    HEADINGS[group],
+  const flag = flagOf(isOnByDefault ? `no-${name}` : name);
+  const option = new Option(value ? `${flag} <${value}>` : flag, text);
+  if (!value || choices || isText) return option;
+  return option.argParser(
+    value.includes("|") ? (given: string) => parseNumber(given.trim()) ?? given : parseNumberFlag,
   );
-  if (value?.includes("|")) return option.argParser((given: string) => parseNumber(given) ?? given);
-  return value && !choices ? option.argParser(parseNumberFlag) : option;
+}
+
+/** Adds a flag for each option of a table, under the heading of its group. */
+export function addTableFlags(
+  command: Command,
+  table: Record<string, FlagDefinition>,
+  headings: Record<string, string>,
+): Command {
+  for (const [name, definition] of Object.entries(table))
+    command.addOption(tableOption(name, definition).helpGroup(headings[definition.group]));
+  return command;
 }
 
 /** Call it after the command's own flags. */
@@ -57,9 +79,7 @@ export function addSharedFlags(command: Command): Command {
     .option("--x0 <V>", "starting point (default: 0)")
     .option("--objective <NAME>", `what to lower on the way: ${OBJECTIVE_CHOICES}`)
     .option("--cost <V>", "the vector of --objective linear");
-  for (const [name, definition] of Object.entries(optionTable))
-    command.addOption(tableOption(name, definition));
-  return command
+  return addTableFlags(command, optionTable, HEADINGS)
     .optionsGroup("Output:")
     .option("--out <FILE>", "write the result, in the format that the extension names")
     .option("--compare", "also run without superiorization, and compare")
@@ -82,7 +102,9 @@ async function loadPlan(path: string): Promise<Plan> {
 }
 
 /** Every option but the problem itself and the start. */
-export async function loadOptions(flags: SharedFlags): Promise<Omit<SolveOptions, "constraints">> {
+export async function loadOptions(
+  flags: Omit<SharedFlags, "method">,
+): Promise<Omit<SolveOptions, "constraints">> {
   const strings = typeof flags.strings === "string" ? await loadPlan(flags.strings) : flags.strings;
   const options = { ...pick(flags, Object.keys(optionTable)), strings };
   return pick(options, Object.keys(options)) as Omit<SolveOptions, "constraints">;

@@ -1,19 +1,14 @@
 // --objective: terms like 0.1*l1 or eud:8, joined by +.
 
+import { expectOption, type Numbers } from "../core/checks.js";
+import { FejerError, placed } from "../core/errors.js";
 import { parseNumber } from "../io/text/decimal.js";
-import { equivalentUniformDose } from "../objectives/eud.js";
-import type { Objective } from "../objectives/index.js";
-import { l1Norm } from "../objectives/l1.js";
-import { linearCost } from "../objectives/linear-cost.js";
-import { meanDose } from "../objectives/mean-dose.js";
-import { squaredOverdose, squaredUnderdose } from "../objectives/squared-dose.js";
-import { squaredNorm } from "../objectives/squared-norm.js";
-import { type TotalVariationOptions, totalVariation } from "../objectives/total-variation.js";
+import { objectiveDefinitions } from "../objectives/index.js";
+import type { Objective } from "../objectives/kinds.js";
+import type { Term } from "../objectives/types.js";
 import { weightedSum } from "../objectives/weighted-sum.js";
-import { appliedTo } from "../problem/applied.js";
-import { expectOption } from "../problem/checks.js";
-import { FejerError } from "../problem/errors.js";
-import type { Matrix } from "../problem/matrix-types.js";
+import { appliedTo } from "../operators/applied.js";
+import type { Matrix } from "../operators/matrix-types.js";
 import { loadVector } from "./files/input.js";
 import { loadValues, unknownsOf } from "./values.js";
 
@@ -25,14 +20,7 @@ export interface ObjectiveInput {
   /** The dose matrix, and a file that lists the rows of it that count. */
   matrix?: Matrix;
   voxels?: string;
-}
-
-interface TermDefinition {
-  /** What stands in the help for the number after the colon, if it takes one. */
-  parameter?: string;
-  /** Whether it is about the dose Ax, and not about x. */
-  isOfDose?: boolean;
-  make(parameter: number, input: ObjectiveInput): Objective | Promise<Objective>;
+  indexBase?: 0 | 1;
 }
 
 function need<T>(value: T | undefined, what: string, objective: string): T {
@@ -40,39 +28,23 @@ function need<T>(value: T | undefined, what: string, objective: string): T {
   return value;
 }
 
-const variation = ({ shape }: ObjectiveInput, options?: Partial<TotalVariationOptions>): Objective =>
-  totalVariation({ shape: need(shape, "--shape HxW", "tv"), ...options });
-
-const terms: Record<string, TermDefinition> = {
-  tv: { make: (_, input) => variation(input) },
-  "anisotropic-tv": { make: (_, input) => variation(input, { anisotropic: true }) },
-  "huber-tv": { parameter: "DELTA", make: (huber, input) => variation(input, { huber }) },
-  l1: { make: () => l1Norm() },
-  "squared-norm": { make: () => squaredNorm() },
-  linear: {
-    async make(_, { cost, unknowns, shape }) {
-      const values = need(await loadValues("--cost", cost, unknownsOf(unknowns, shape)), "--cost", "linear");
-      return linearCost(typeof values === "number" ? new Float64Array(unknowns).fill(values) : values);
-    },
-  },
-  "mean-dose": { isOfDose: true, make: () => meanDose() },
-  overdose: { isOfDose: true, parameter: "DOSE", make: (dose) => squaredOverdose({ dose }) },
-  underdose: { isOfDose: true, parameter: "DOSE", make: (dose) => squaredUnderdose({ dose }) },
-  eud: { isOfDose: true, parameter: "EXPONENT", make: (exponent) => equivalentUniformDose({ exponent }) },
-};
+const terms: Record<string, Term<Objective>> = Object.assign(
+  {},
+  ...Object.values(objectiveDefinitions).map((each) => each.terms),
+);
 
 const usageOf = (name: string): string => [name, terms[name].parameter].filter(Boolean).join(":");
 
 /** What --objective takes, in words. */
 export const OBJECTIVE_CHOICES = `none, ${Object.keys(terms).map(usageOf).join(", ")}, or a sum like "tv+0.1*l1"`;
 
-interface Term {
+interface ParsedTerm {
   name: string;
   weight: number;
   parameter: number;
 }
 
-function parseTerm(text: string): Term {
+function parseTerm(text: string): ParsedTerm {
   const [, factor = "1", name = "", after] =
     /^(?:([^*]*)\*)?([^:]*)(?::(.*))?$/.exec(text.replace(/\s/g, "")) ?? [];
   expectOption(Object.hasOwn(terms, name), "--objective", `one of ${OBJECTIVE_CHOICES}`, text);
@@ -83,26 +55,38 @@ function parseTerm(text: string): Term {
   return { name, weight, parameter };
 }
 
-async function makeTerm({ name, parameter }: Term, input: ObjectiveInput): Promise<Objective> {
-  const objective = await terms[name].make(parameter, input);
+async function makeTerm({ name, parameter }: ParsedTerm, input: ObjectiveInput): Promise<Objective> {
+  const { unknowns, shape } = input;
+  const given = await loadValues("--cost", input.cost, unknownsOf(unknowns, shape));
+  const cost = typeof given === "number" ? new Float64Array(unknowns).fill(given) : given;
+  const objective = terms[name].make(parameter, {
+    shape: () => need(shape, "--shape HxW", name),
+    cost: () => need(cost, "--cost", name),
+  });
   if (!terms[name].isOfDose) return objective;
   const matrix = need(input.matrix, "a dose matrix, as in fejer solve MATRIX", name);
   if (input.voxels === undefined) return appliedTo(objective, { matrix });
   const indices = await loadVector(input.voxels);
   try {
-    return appliedTo(objective, { matrix, indices });
+    return appliedTo(objective, { matrix, indices, indexBase: input.indexBase });
   } catch (cause) {
-    if (!(cause instanceof FejerError)) throw cause;
-    throw new FejerError(cause.code, `--voxels ${input.voxels}: ${cause.message}`, { cause });
+    throw placed(`--voxels ${input.voxels}`, cause);
   }
 }
 
-/** A warning if the file of --voxels is MATLAB's and lists no row 0, as matRad's structures are. */
-export async function voxelWarnings(voxels: string | undefined): Promise<string[]> {
-  if (voxels === undefined || !/\.mat(:|$)/i.test(voxels) || (await loadVector(voxels)).includes(0))
-    return [];
-  return [`--voxels counts from 0. If ${voxels} counts from 1, as MATLAB does, subtract 1 first.`];
+/** A warning if indices come from a file of MATLAB's and list no row 0, as matRad's structures do. */
+export function baseWarnings(spec: string, indices: Numbers, owner: string, remedy: string): string[] {
+  if (!/\.mat(:|$)/i.test(spec) || Array.from(indices).includes(0)) return [];
+  return [`${owner} counts from 0. If ${spec} counts from 1, as MATLAB does, add ${remedy}.`];
 }
+
+export const voxelWarnings = async ({
+  voxels,
+  indexBase,
+}: Pick<ObjectiveInput, "voxels" | "indexBase">): Promise<string[]> =>
+  voxels === undefined || indexBase !== undefined
+    ? []
+    : baseWarnings(voxels, await loadVector(voxels), "--voxels", "--index-base 1");
 
 export async function loadObjective(text: string, input: ObjectiveInput): Promise<Objective | undefined> {
   // The + of an exponent, as in 1e+3, joins nothing.

@@ -2,9 +2,11 @@
 
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Command, Option } from "commander";
-import { threadsOn } from "../cluster/system.js";
+import { openShared, sharedLoopOptions, threadsOn } from "../cluster/system.js";
 import { joinWorld, type World } from "../cluster/world.js";
-import { FejerError } from "../problem/errors.js";
+import { FejerError } from "../core/errors.js";
+import type { Ranks } from "../ct/pipeline/ranks.js";
+import { loopOptionsOf } from "../solver/loop.js";
 import { interrupt, silence, warn } from "./terminal.js";
 
 /** Time for a launcher to end the job, after rank 0 has said why. */
@@ -15,10 +17,26 @@ export let world: World | undefined;
 
 export const isFirstRank = (): boolean => !world?.rank;
 
-export const isOnAnyRank = (isSo: boolean): boolean =>
-  world?.exchange(Number(isSo)).flat().includes(1) ?? isSo;
-
-export const waitForRanks = (): void => void world?.exchange();
+/** The job's ranks as the library takes them, under --mpi. */
+export function mpiRanks(): Ranks | undefined {
+  const joined = world;
+  return (
+    joined && {
+      rank: joined.rank,
+      size: joined.size,
+      group: joined.size > 1 ? joined : undefined,
+      exchange: (...numbers) => joined.exchange(...numbers),
+      broadcast: (value) => joined.broadcast(value),
+      gather: (value) => joined.gather(value),
+      collect: (value, take) => joined.collect(value, take),
+      openShared: (...args) => openShared(joined, ...args),
+      loopOptions: (session, hooks) =>
+        session.problem.communicator || session.problem.group
+          ? sharedLoopOptions(joined, session, hooks)
+          : loopOptionsOf(session, hooks),
+    }
+  );
+}
 
 class PartDone {}
 

@@ -1,97 +1,36 @@
-// The flags that describe a scan, and their way into the library's options.
+// Opens the scan, and the other files, that the flags name.
 
 import { existsSync } from "node:fs";
-import { type Command, InvalidArgumentError } from "commander";
-import { openScan, type Scan } from "../ct/scan/open.js";
-import { PLAIN_SCAN_KEYS, parseRange, type ScanOptions } from "../ct/scan/options.js";
+import type { Numbers } from "../core/checks.js";
+import { FejerError } from "../core/errors.js";
+import { openScan, type Scan } from "../ct/readers/open.js";
+import { parseAngleSpan, parseScanFlags, type ScanFlags, type ScanOptions } from "../ct/readers/options.js";
 import type { DataFile } from "../io/data-file.js";
-import { parseNumber } from "../io/text/decimal.js";
-import { expectOption } from "../problem/checks.js";
-import { FejerError } from "../problem/errors.js";
-import { pick } from "../solver/resolve.js";
-import { loadVector, openInput } from "./files/input.js";
-import { parseNumberFlag } from "./flags.js";
+import { elementCount, formatShape } from "../io/ndarray.js";
+import { loadArray, loadVector, openInput } from "./files/input.js";
 import { checkFlagValues } from "./values.js";
 
-export interface AngleFlags {
-  angles?: string;
-  endpoint?: boolean;
-  radians?: boolean;
-}
-
-type TextKeys = "angles" | "views" | "slices" | "openBeam" | "flat" | "dark";
-
-export type ScanFlags = Omit<ScanOptions, TextKeys | "entry"> & AngleFlags & { [Key in TextKeys]?: string };
-
-export function numberOrAuto(text: string): number | "auto" {
-  const value = text === "auto" ? text : parseNumber(text.trim());
-  if (value === undefined || Number.isNaN(value))
-    throw new InvalidArgumentError("It must be a number, or auto.");
-  return value;
-}
-
-export const addAngleFlags = (command: Command, fallback: string): Command =>
-  command
-    .option("--angles <START:STOP|FILE>", `the views' angles in degrees (default: ${fallback})`)
-    .option("--endpoint", "STOP is the last angle")
-    .option("--radians", "the angles are radians");
-
-export const addLengthFlags = (command: Command): Command =>
-  command
-    .option(
-      "--pixel <MM>",
-      "size of an image pixel (default: a detector pixel, as seen at the axis)",
-      parseNumberFlag,
-    )
-    .option("--detector-pixel <MM>", "size of a detector pixel", parseNumberFlag)
-    .option("--source-origin <MM>", "fan beam: from the source to the axis", parseNumberFlag)
-    .option("--source-detector <MM>", "fan beam: from the source to the flat detector", parseNumberFlag);
-
-export function addScanFlags(command: Command): Command {
-  addAngleFlags(command.optionsGroup("Geometry (each overrides the file):"), "the file's")
-    .option(
-      "--center <C|auto>",
-      "detector index of the rotation axis (default: auto; for a fan, the middle)",
-      numberOrAuto,
-    )
-    .option("--size <N>", "the image is N × N (default: the detector's width)", parseNumberFlag);
-  return addLengthFlags(command)
-    .optionsGroup("Data:")
-    .option("--views <A:B:STEP>", "the views to use; ::6 takes every sixth")
-    .option("--slices <A:B:STEP>", "the slices to reconstruct")
-    .option("--transpose", "the array is [detector, view], or [slice, view, detector]")
-    .option("--log", "the data are intensities: divide by the open beam, and take −log")
-    .option("--flat <FILE>", "frames of the open beam; implies --log")
-    .option("--dark <FILE>", "frames with the beam off; implies --log")
-    .option("--open-beam <A:B>", "columns that the object never covers; implies --log")
-    .option(
-      "--rings <auto|on|off>",
-      "mask dead columns and take out stripes (default: auto, on for intensities)",
-    )
-    .option("--bin <N>", "average N detector columns, and N slices", parseNumberFlag)
-    .option("--no-checks", "take data that look like a usual mistake as they are");
-}
-
-export async function loadAngles({ angles, endpoint }: AngleFlags): Promise<ScanOptions["angles"]> {
-  const numbers =
-    angles === undefined || existsSync(angles)
-      ? []
-      : angles.split(":").map((part) => parseNumber(part.trim()));
-  if (numbers.length > 0 && numbers.every((number) => number !== undefined)) {
-    expectOption(
-      numbers.length === 2,
-      "--angles",
-      "START:STOP, whose step follows from the number of views, or a file",
-      angles,
-    );
-    return { start: numbers[0], stop: numbers[1], endpoint };
-  }
-  if (endpoint)
-    throw new FejerError("invalid-option", "--endpoint has no effect without --angles START:STOP");
-  if (angles === undefined) return undefined;
+export async function loadAngles({
+  angles,
+  endpoint,
+}: Pick<ScanFlags, "angles" | "endpoint">): Promise<ScanOptions["angles"]> {
+  const span = parseAngleSpan(angles !== undefined && existsSync(angles) ? undefined : angles, endpoint);
+  if (span || angles === undefined) return span;
   const listed = await loadVector(angles);
   checkFlagValues("--angles", angles, listed);
   return listed;
+}
+
+/** A table with a row for each view. */
+export async function loadVectors(path: string | undefined): Promise<Numbers | undefined> {
+  if (path === undefined) return undefined;
+  const { shape, data } = await loadArray(path);
+  checkFlagValues("--vectors", path, data);
+  if (shape.length === 1 || elementCount(shape.slice(1)) === 12) return data;
+  throw new FejerError(
+    "size-mismatch",
+    `--vectors ${path} is ${formatShape(shape)}, but must have a row of 12 numbers for each view`,
+  );
 }
 
 /** Lends the scan that the flags describe to `use`, and closes its files afterwards. */
@@ -108,11 +47,9 @@ export async function withScan<T>(
   };
   try {
     const options: ScanOptions = {
-      ...(pick(flags, PLAIN_SCAN_KEYS) as ScanOptions),
-      views: parseRange(flags.views, "--views"),
-      slices: parseRange(flags.slices, "--slices"),
-      openBeam: parseRange(flags.openBeam, "--open-beam"),
+      ...parseScanFlags(flags),
       angles: await loadAngles(flags),
+      vectors: await loadVectors(flags.vectors),
       flat: flags.flat === undefined ? undefined : await open(flags.flat),
       dark: flags.dark === undefined ? undefined : await open(flags.dark),
     };

@@ -1,10 +1,11 @@
 // A run's outcome, as text or as JSON.
 
-import { gainRows, type Outcome, summaryRows } from "../report/figures.js";
+import type { Outcome } from "../ct/pipeline/types.js";
+import { constraintRows, gainRows, summaryRows } from "../report/figures.js";
 import type { Result } from "../solver/types.js";
 import { clearProgress, formatNumber, warn } from "./terminal.js";
 
-export { type Outcome, summaryRows };
+export { summaryRows };
 
 /** The most unknowns that a summary lists. */
 const LISTED = 12;
@@ -35,12 +36,13 @@ export function printJson(json: unknown): void {
   process.stdout.write(`${JSON.stringify(json)}\n`);
 }
 
-/** `extra` holds a command's own figures, for both forms. */
+/** `extra` holds a command's own figures, for both forms, and `rows` more lines of text. */
 export function printOutcome(
   outcome: Outcome,
   isJson: boolean | undefined,
   described: Record<string, unknown>,
   extra: Record<string, number> = {},
+  rows: readonly string[][] = [],
 ): void {
   clearProgress();
   for (const warning of outcome.warnings) warn(warning);
@@ -50,6 +52,9 @@ export function printOutcome(
   }
   const own = Object.entries(extra).map(([name, value]) => [name, formatNumber(value)]);
   const gains = "twin" in outcome ? `\n${formatTable(gainRows(outcome))}` : "";
+  const each = outcome.constraints ? `\n${formatTable(constraintRows(outcome))}` : "";
   const x = outcome.x.length <= LISTED ? `x = ${Array.from(outcome.x, formatNumber).join(", ")}\n` : "";
-  process.stdout.write(describeEngine(outcome) + formatTable([...summaryRows(outcome), ...own]) + gains + x);
+  process.stdout.write(
+    describeEngine(outcome) + formatTable([...summaryRows(outcome), ...own, ...rows]) + each + gains + x,
+  );
 }

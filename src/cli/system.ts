@@ -1,12 +1,12 @@
 // The system of constraints that solve and analyze read from files.
 
-import type { Command } from "commander";
-import type { LinearProgram } from "../io/formats/mps-model.js";
-import { expectOption, valueAt } from "../problem/checks.js";
-import { describe, FejerError } from "../problem/errors.js";
-import { linear } from "../problem/linear.js";
+import { type Command, InvalidArgumentError } from "commander";
+import { expectOption, valueAt } from "../core/checks.js";
+import { describe, FejerError } from "../core/errors.js";
+import { flagOf, pick } from "../core/options.js";
+import type { LinearProgram } from "../io/formats/mps/model.js";
+import { type LinearOptions, linear } from "../sets/linear.js";
 import { linearProgram } from "../solver/linear-program.js";
-import { flagOf } from "../solver/options.js";
 import type { SolveOptions } from "../solver/types.js";
 import { loadMatrix, loadMatrixLater, loadModel } from "./files/input.js";
 import { loadBox, loadOptions, type SharedFlags } from "./flags.js";
@@ -21,6 +21,8 @@ export interface SystemFlags extends SharedFlags {
   rowWeights?: string;
   shape?: string;
   voxels?: string;
+  indexBase?: 0 | 1;
+  outAx?: string;
 }
 
 export interface System {
@@ -33,19 +35,32 @@ export interface System {
   warnings?: string[];
 }
 
+export const ROW_FLAGS = ["rhs", "lower", "upper", "rowWeights"] as const;
+
+function parseIndexBase(text: string): number {
+  if (!/^[01]$/.test(text)) throw new InvalidArgumentError("It must be 0 or 1.");
+  return Number(text);
+}
+
 export function addSystemFlags(command: Command): Command {
   return command
-    .argument("<MATRIX|MODEL.mps>", "the matrix A, or a linear program")
+    .argument("<MATRIX|MODEL.mps|PROBLEM.json>", "the matrix A, a linear program, or a problem file")
     .optionsGroup("Problem (V is a number or a vector file):")
     .option("--rhs <V>", "solve Ax = V")
     .option("--lower <V>", "solve Ax ≥ V")
     .option("--upper <V>", "solve Ax ≤ V")
     .option("--row-weights <V>", "a factor from 0 to 1 on each row's step")
     .option("--shape <HxW>", "the unknowns are an image of this shape, or a volume DxHxW")
-    .option("--voxels <FILE>", "the rows of A, from 0, that a dose objective is about (default: all)");
+    .option("--voxels <FILE>", "the rows of A that a dose objective is about (default: all)")
+    .option(
+      "--index-base <0|1>",
+      "what --voxels and a problem file's indices count from (default: 0)",
+      parseIndexBase,
+    )
+    .option("--out-ax <FILE>", "write Ax, such as the dose");
 }
 
-function parseShape(text: string | undefined, unknowns: number): number[] | undefined {
+export function parseShape(text: string | undefined, unknowns: number): number[] | undefined {
   if (text === undefined) return undefined;
   expectOption(/^\d+([x×]\d+)*$/i.test(text), "--shape", "like 256x256", text);
   const shape = text.split(/[x×]/i).map(Number);
@@ -86,7 +101,7 @@ async function narrowBounds(
 
 async function loadProgram(model: LinearProgram, flags: SystemFlags): Promise<System> {
   const { objective = "linear", cost, min, max, x0 } = flags;
-  const unused = (["rhs", "lower", "upper", "rowWeights"] as const).find((name) => flags[name] !== undefined);
+  const unused = ROW_FLAGS.find((name) => flags[name] !== undefined);
   if (unused) {
     const remedy = "Leave it out, or name the matrix alone as FILE:matrix.";
     throw new FejerError(
@@ -94,8 +109,9 @@ async function loadProgram(model: LinearProgram, flags: SystemFlags): Promise<Sy
       `${flagOf(unused)} has no effect on an MPS model, which brings its own rows. ${remedy}`,
     );
   }
-  if (flags.voxels !== undefined)
-    throw new FejerError("invalid-option", "--voxels has no effect on an MPS model. Leave it out.");
+  const [alien] = Object.keys(pick(flags, ["voxels", "indexBase"]));
+  if (alien)
+    throw new FejerError("invalid-option", `${flagOf(alien)} has no effect on an MPS model. Leave it out.`);
   const unknowns = model.cost.length;
   const shape = parseShape(flags.shape, unknowns);
   const columns = unknownsOf(unknowns, shape);
@@ -123,10 +139,22 @@ export const namingMatrix =
       throw new FejerError(cause.code, message, { cause });
     });
 
+export const loadLimits = async (
+  { rhs, lower, upper, rowWeights }: SystemFlags,
+  rows: Places,
+): Promise<LinearOptions> => ({
+  equals: await loadValues("--rhs", rhs, rows),
+  lower: await loadValues("--lower", lower, rows),
+  upper: await loadValues("--upper", upper, rows),
+  weights: await loadValues("--row-weights", rowWeights, rows),
+});
+
 export async function loadSystem(path: string, flags: SystemFlags): Promise<System> {
   const model = await loadModel(path);
   if (model) return loadProgram(model, flags);
-  const { rhs, lower, upper, rowWeights, objective = "none", cost, voxels, min, max, x0 } = flags;
+  const { rhs, lower, upper, rowWeights, objective = "none", cost, voxels, indexBase, min, max, x0 } = flags;
+  if (voxels === undefined && indexBase !== undefined)
+    throw new FejerError("invalid-option", "--index-base has no effect without --voxels");
   if ((rhs === undefined) === (lower === undefined && upper === undefined)) {
     throw new FejerError("invalid-option", "give either --rhs, or --lower and/or --upper");
   }
@@ -135,21 +163,29 @@ export async function loadSystem(path: string, flags: SystemFlags): Promise<Syst
   const shape = parseShape(flags.shape, unknowns);
   const rows = { count: matrix.shape[0], name: `rows in ${path}` };
   const columns = unknownsOf(unknowns, shape);
-  const limits = {
-    equals: await loadValues("--rhs", rhs, rows),
-    lower: await loadValues("--lower", lower, rows),
-    upper: await loadValues("--upper", upper, rows),
-    weights: await loadValues("--row-weights", rowWeights, rows),
-  };
+  const limits = await loadLimits(flags, rows);
   return {
     options: {
       ...(await loadOptions(flags)),
       x0: await loadValues("--x0", x0, columns),
       constraints: [linear(matrix, limits), ...(await loadBox(flags, columns))],
-      objective: await loadObjective(objective, { unknowns, shape, cost, matrix, voxels }),
+      objective: await loadObjective(objective, { unknowns, shape, cost, matrix, voxels, indexBase }),
     },
     shape: shape ?? [unknowns],
-    described: { rhs, lower, upper, rowWeights, min, max, x0, objective, cost, voxels, shape: flags.shape },
-    warnings: await voxelWarnings(voxels),
+    described: {
+      rhs,
+      lower,
+      upper,
+      rowWeights,
+      min,
+      max,
+      x0,
+      objective,
+      cost,
+      voxels,
+      indexBase,
+      shape: flags.shape,
+    },
+    warnings: await voxelWarnings(flags),
   };
 }

@@ -1,6 +1,6 @@
 // The progress line, warnings and Ctrl-C.
 
-import { formatNumber } from "../problem/format.js";
+import { formatNumber } from "../core/format.js";
 import type { Progress } from "../solver/types.js";
 
 const REDRAW_MS = 100;
@@ -28,14 +28,14 @@ export function showProgress(line: string): void {
 }
 
 /** An `onIteration` that keeps one line up to date; undefined where nobody is watching. */
-export function progressLine(label = ""): ((progress: Progress) => void) | undefined {
+export function progressLine(label = (): string => ""): ((progress: Progress) => void) | undefined {
   if (!process.stderr.isTTY) return undefined;
   let drawnAt = -Infinity;
   return ({ iteration, relativeResidual, objective, seconds }) => {
     if (performance.now() - drawnAt < REDRAW_MS) return;
     drawnAt = performance.now();
     const value = objective === null ? "" : `  objective ${formatNumber(objective)}`;
-    const line = `${label}iteration ${iteration}  relative residual ${relativeResidual.toExponential(2)}${value}  ${seconds.toFixed(1)} s`;
+    const line = `${label()}iteration ${iteration}  relative residual ${relativeResidual.toExponential(2)}${value}  ${seconds.toFixed(1)} s`;
     showProgress(line);
   };
 }

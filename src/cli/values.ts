@@ -1,6 +1,6 @@
 // Flags that take a number or a file of values. A refusal names the flag and the file.
 
-import { checkLength, checkValues, type Values } from "../problem/checks.js";
+import { checkLength, checkValues, type Values } from "../core/checks.js";
 import { loadNumberOrVector } from "./files/input.js";
 
 /** What a flag's values are for. */

@@ -1,24 +1,33 @@
 // fejer/cluster: solving on the ranks of an Open MPI job.
 
-import { expectOption } from "../problem/checks.js";
-import { type Comparison, compareAll } from "../solver/compare.js";
-import type { Course } from "../solver/drive.js";
+import { type Comparison, compareAll } from "../analysis/twin/compare.js";
+import { expectOption } from "../core/checks.js";
+import { registerScans } from "../ct/projectors/index.js";
+import { borrow } from "../runtime/workspace.js";
+import type { LoopOptions } from "../solver/loop.js";
 import type { Session } from "../solver/session.js";
-import { runAll, solveBatch, withSession } from "../solver/solve.js";
+import { runAll, solveBatch } from "../solver/solve.js";
 import type { Progress, Result, SolveOptions, Start } from "../solver/types.js";
-import { ownRun } from "./deal.js";
-import { openShared, sharedCourse, threadsOn } from "./system.js";
+import { ownRun } from "./partition.js";
+import { openShared, sharedLoopOptions, threadsOn } from "./system.js";
 import { joinWorld, type World } from "./world.js";
 
-/** Every rank makes the same calls, with the same problem and options, and gets the same result or error. */
+/**
+ * This process's part in an MPI job. Every rank makes the same calls, with the same problem and options, and gets the
+ * same result or error.
+ * @example
+ * const cluster: Cluster = await joinCluster();
+ * const results = await cluster.solveBatch({ constraints }, [{ equals: b1 }, { equals: b2 }]);
+ */
 export interface Cluster {
   /** This process's number, from 0. */
   readonly rank: number;
   readonly ranks: number;
-  /** Deals the strings to the ranks. Each reads and holds only the rows of its own. */
+  /** Partitions the strings among the ranks. Each rank reads and holds only the rows of its own strings. */
   solve(options: SolveOptions): Promise<Result>;
+  /** The same, with and without superiorization. */
   compare(options: SolveOptions): Promise<Comparison>;
-  /** Deals the starts to the ranks. Each rank has checkpoints of its own. */
+  /** Partitions the starts among the ranks. Each rank has checkpoints of its own. */
   solveBatch(options: SolveOptions, batch: readonly Start[]): Promise<Result[]>;
 }
 
@@ -26,16 +35,20 @@ async function solveShared<T>(
   world: World,
   options: SolveOptions,
   owner: string,
-  run: (session: Session, starts: Start[], course: Course) => Promise<T[]>,
+  run: (session: Session, starts: Start[], loop: LoopOptions) => Promise<T[]>,
 ): Promise<T> {
   const hasCheckpoints = Boolean(options?.resume ?? options?.onCheckpoint);
-  const [result] = await withSession(openShared(world, options, owner, hasCheckpoints), (session) =>
-    run(session, [{}], sharedCourse(world, session, options)),
+  const [result] = await borrow(openShared(world, options, owner, hasCheckpoints), (session) =>
+    run(session, [{}], sharedLoopOptions(world, session, options)),
   );
   return result;
 }
 
-async function dealBatch(world: World, options: SolveOptions, batch: readonly Start[]): Promise<Result[]> {
+async function solvePartitioned(
+  world: World,
+  options: SolveOptions,
+  batch: readonly Start[],
+): Promise<Result[]> {
   expectOption(Array.isArray(batch) && batch.length > 0, "the batch", "a list of at least one start", batch);
   const counts = world.exchange(batch.length).flat();
   expectOption(counts[0] === batch.length, "the batch", `a list of ${counts[0]}, as on rank 0`, batch);
@@ -54,8 +67,16 @@ async function dealBatch(world: World, options: SolveOptions, batch: readonly St
 /** Calls wait for the one before them, so that every rank has them in the same order. */
 let lastCall: Promise<unknown> = Promise.resolve();
 
-/** Joins the job that started this process. MPI ends when the process does. */
+/**
+ * Joins the Open MPI job that started this process. MPI ends when the process does.
+ * @example
+ * // mpirun -n 4 node program.js
+ * const cluster = await joinCluster();
+ * const { status } = await cluster.solve({ constraints: [linear(A, { equals: b })] });
+ * if (cluster.rank === 0) console.log(status);
+ */
 export async function joinCluster(): Promise<Cluster> {
+  registerScans();
   const world = await joinWorld();
   function inTurn<T>(work: () => Promise<T>): Promise<T> {
     const call = lastCall.then(() => world.together(work));
@@ -68,6 +89,6 @@ export async function joinCluster(): Promise<Cluster> {
     solve: (options) => inTurn(() => solveShared(world, options, "cluster.solve", runAll)),
     compare: (options) =>
       inTurn(() => solveShared(world, { history: "exact", ...options }, "cluster.compare", compareAll)),
-    solveBatch: (options, batch) => inTurn(() => dealBatch(world, options, batch)),
+    solveBatch: (options, batch) => inTurn(() => solvePartitioned(world, options, batch)),
   } satisfies Cluster);
 }

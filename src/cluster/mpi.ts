@@ -1,8 +1,8 @@
 // The few calls of Open MPI that fejer makes, through koffi. Open MPI's handles are the addresses of exported
 // objects, which is not so in other MPIs. A call that fails ends the job, as is MPI's default.
 
-import type { RealArray } from "../engine/engine.js";
-import { FejerError } from "../problem/errors.js";
+import { FejerError } from "../core/errors.js";
+import type { RealArray } from "../runtime/engine.js";
 
 type Koffi = typeof import("koffi");
 type Library = ReturnType<Koffi["load"]>;
@@ -35,6 +35,15 @@ async function loadKoffi(): Promise<Koffi> {
   }
 }
 
+/**
+ * koffi unloads its libraries when Node ends, and Open MPI 5 then runs exit handlers that are no longer there.
+ * A second opening, which is never closed, keeps it loaded.
+ */
+function keepLoaded(koffi: Koffi, path: string): void {
+  const RTLD_LAZY = 1;
+  koffi.load(null).func("void* dlopen(const char*, int)")(path, RTLD_LAZY);
+}
+
 function loadLibrary(koffi: Koffi): { library: Library; path: string } {
   const named = process.env.FEJER_MPI_LIBRARY;
   const paths = named ? [named] : LIBRARIES;
@@ -42,7 +51,9 @@ function loadLibrary(koffi: Koffi): { library: Library; path: string } {
   for (const path of paths) {
     try {
       // Open MPI's plug-ins look its symbols up globally.
-      return { library: koffi.load(path, { global: true }), path };
+      const library = koffi.load(path, { global: true });
+      keepLoaded(koffi, path);
+      return { library, path };
     } catch (error) {
       reason ??= error as Error;
     }

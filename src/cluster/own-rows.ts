@@ -1,6 +1,12 @@
-import { isRowList, shapeOf, toCompressedRows } from "../problem/matrix.js";
-import type { GeneratedMatrix, MatrixShape, Numbers, TripletMatrix } from "../problem/matrix-types.js";
-import { countEntries, type ReadableMatrix, RowReader } from "../problem/row-reader.js";
+import type { Numbers } from "../core/checks.js";
+import { isRowList, shapeOf, toCompressedRows } from "../operators/matrix.js";
+import type {
+  GeneratedMatrix,
+  MatrixShape,
+  ReadableMatrix,
+  TripletMatrix,
+} from "../operators/matrix-types.js";
+import { countEntries, RowReader } from "../operators/row-reader.js";
 
 /** Stands for a matrix that is still in its file, and has only its shape until a rank knows its rows. */
 export interface UnreadMatrix extends TripletMatrix {

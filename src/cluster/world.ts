@@ -7,9 +7,9 @@
 import { cpus, hostname } from "node:os";
 import { deserialize, serialize } from "node:v8";
 import { isMainThread } from "node:worker_threads";
-import type { RealArray } from "../engine/engine.js";
-import { coreCount } from "../engine/platform.js";
-import { FejerError, type FejerErrorCode } from "../problem/errors.js";
+import { FejerError, type FejerErrorCode } from "../core/errors.js";
+import type { RealArray } from "../runtime/engine.js";
+import { coreCount } from "../runtime/platform.js";
 import { Mpi } from "./mpi.js";
 
 const Purpose = { numbers: 1, reduce: 2, broadcast: 3, send: 4, finish: 5, fail: 6, leave: 7 } as const;

@@ -4,23 +4,25 @@
 // So a run starts with long steps, which shape the image fast, and ends at the weight that the noise calls for.
 // A small λ at the end also averages the noise over many views. Exact data need no weight at the end.
 
-import { SCAN_STEPS } from "../method/viewwise.js";
+import type { Numbers, Values } from "../core/checks.js";
+import { FAST_SWEEP_STEPS } from "../methods/row/viewwise.js";
 import { totalVariation } from "../objectives/total-variation.js";
-import { box } from "../problem/box.js";
-import type { Values } from "../problem/checks.js";
-import { type Interval, linear } from "../problem/linear.js";
-import type { Numbers, ScanGeometry } from "../problem/matrix-types.js";
+import type { Interval } from "../operators/slabs.js";
+import { box } from "../sets/box.js";
+import { linear } from "../sets/linear.js";
+import { formerLength } from "../solver/checkpoint/defaults.js";
 import { solve } from "../solver/solve.js";
 import type { SolveOptions } from "../solver/types.js";
-import { coverageOf } from "./coverage.js";
-import { withChanges } from "./geometry.js";
-import { airLevel, noiseLevel, typicalDepth } from "./shadow.js";
+import { coverageOf } from "./geometry/coverage.js";
+import { withChanges } from "./geometry/slice.js";
+import type { ScanGeometry } from "./geometry/types.js";
+import { airLevel, noiseLevel, typicalDepth } from "./preprocess/object-support.js";
 import { asFloat64, clamp, indices, mapRows, pickRows, sample } from "./statistics.js";
 
 /** For a method that the user names, which gets no other setting from here. */
 const NAMED_ITERATIONS = 50;
 
-/** Short rays would pile their noise up in the corners. Damping calms them, and slows the others by this factor. */
+/** Short rays amplify noise in the corners. DAMPING stops that, and shortens the other rays' steps by the factor DAMPED. */
 const [DAMPING, DAMPED] = [0.2, 1.4];
 
 interface Regime {
@@ -31,6 +33,8 @@ interface Regime {
   last: number;
   /** The last step's length as a share of the first's, over the last relaxation. */
   weight: number;
+  /** In each iteration, if not the usual number. */
+  steps?: number;
 }
 
 /** The share of the half turn that the views cover. */
@@ -39,7 +43,7 @@ function coveredShare({ angles }: ScanGeometry): number {
   return isClosed ? 1 : clamp((arc + step) / 180, 0.25, 1);
 }
 
-/** Fewer views, and a missing wedge, leave more to the steps. */
+/** With fewer views or a missing wedge, total variation must supply more, which takes more iterations. */
 const iterationsFor = (geometry: ScanGeometry): number =>
   Math.round(
     clamp((20 * Math.sqrt(geometry.size / geometry.angles.length)) / coveredShare(geometry), 15, 100),
@@ -65,6 +69,28 @@ function noisyRegime(geometry: ScanGeometry, sinogram: Float64Array): Regime {
     last: DAMPED * last,
     weight: weight / DAMPED,
   };
+}
+
+/** With this many views, a sweep costs far more than the steps that go with it. */
+const MANY_VIEWS = 300;
+/**
+ * Up to this first relaxation, a few long iterations do what many short ones would. Views beyond one for each pixel
+ * of the image's side repeat each other, and so count towards it.
+ */
+const SMALL_RELAXATION = 0.14;
+
+/**
+ * A small relaxation makes a sweep a short gradient step, and the image then depends only on the sums of the
+ * relaxations and of the steps. So a dense scan gets the same sums in under half the sweeps.
+ */
+function hurry(geometry: ScanGeometry, regime: Regime): Regime {
+  const isDense = geometry.angles.length >= MANY_VIEWS && coveredShare(geometry) === 1;
+  const repeats = Math.max(1, geometry.angles.length / geometry.size);
+  if (!isDense || regime.first * repeats > SMALL_RELAXATION) return regime;
+  const iterations = Math.max(10, Math.round(iterationsFor(geometry) / 2.3));
+  const factor = regime.iterations / iterations;
+  const steps = Math.round(1.45 * factor * FAST_SWEEP_STEPS.steps);
+  return { ...regime, iterations, first: 1.3 * factor * regime.first, steps };
 }
 
 function isAirNoisy(sinogram: Float64Array, width: number): boolean {
@@ -115,21 +141,24 @@ export async function defaultSettings(
   const { method = "auto", strings, blocks, extrapolate, lineSearch, momentum } = given;
   if (method !== "auto" || strings || blocks || extrapolate || lineSearch || momentum)
     return { precision: "f32", iterations: NAMED_ITERATIONS };
-  const { iterations, damping, first, last, weight } = (await isExact(
-    geometry,
-    sinogram,
-    limits,
-    given.threads,
-  ))
-    ? exactRegime(geometry)
-    : noisyRegime(geometry, sinogram);
+  const isFitted = await isExact(geometry, sinogram, limits, given.threads);
+  const usual = isFitted ? exactRegime(geometry) : noisyRegime(geometry, sinogram);
+  const isFree = [given.relaxation, given.steps, given.stepRatio, given.schedule].every(
+    (v) => v === undefined,
+  );
+  const regime = isFree ? hurry(geometry, usual) : usual;
+  const { iterations, damping, first, last, weight } = regime;
   const rounded = (value: number, digits: number): number => Number(value.toPrecision(digits));
-  const relaxationDecay = rounded(Math.log(first / last) / Math.log(iterations), 2);
+  const relaxationDecay = Math.min(1, rounded(Math.log(first / last) / Math.log(iterations), 2));
   const fall = Math.min(0.9, weight * (given.relaxation ?? last));
-  const steps = typeof given.steps === "number" && given.steps > 0 ? given.steps : SCAN_STEPS.steps;
+  // One proximal step, or one of a denoiser, stands for all of an iteration's steps along a subgradient.
+  const usualSteps =
+    (given.perturbation ?? "gradient") === "gradient" ? (regime.steps ?? FAST_SWEEP_STEPS.steps) : 1;
+  const steps = typeof given.steps === "number" && given.steps > 0 ? given.steps : usualSteps;
   return {
     precision: "f32",
     iterations,
+    ...formerLength(usual.iterations),
     ...(given.relaxation === undefined && { damping, relaxation: rounded(first, 2), relaxationDecay }),
     ...(given.objective &&
       !given.schedule && { steps, stepRatio: 1 - rounded(1 - fall ** (1 / (steps * iterations)), 2) }),

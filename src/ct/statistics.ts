@@ -1,4 +1,6 @@
-import type { Numbers } from "../problem/matrix-types.js";
+import type { Numbers } from "../core/checks.js";
+
+const GOLDEN = 0.6180339887498949;
 
 export function sum(values: Numbers): number {
   let total = 0;
@@ -18,21 +20,45 @@ export function extremes(values: Numbers): [number, number] {
   return [low, high];
 }
 
+/** Reorders values[0 … count) so that none before `rank` is greater than the one there, and none after it less (Hoare's selection). */
+function select(values: Float64Array, count: number, rank: number): void {
+  let low = 0;
+  let high = count - 1;
+  for (let round = 1; low < high; round++) {
+    // Pivots scattered by the golden ratio, which no pattern in the data is likely to defeat.
+    const pivot = values[low + Math.floor(((round * GOLDEN) % 1) * (high - low))];
+    let left = low;
+    let right = high;
+    while (left <= right) {
+      while (values[left] < pivot) left++;
+      while (values[right] > pivot) right--;
+      if (left > right) break;
+      const value = values[left];
+      values[left++] = values[right];
+      values[right--] = value;
+    }
+    if (right < rank) low = left;
+    if (rank < left) high = right;
+  }
+}
+
 /** The value that this share of the others lie below; 0 for an empty list. NaN is passed over. */
 export function quantile(values: Numbers, share: number): number {
-  const sorted = new Float64Array(values).sort();
-  let count = sorted.length;
-  while (count > 0 && Number.isNaN(sorted[count - 1])) count--;
+  const kept = new Float64Array(values);
+  let count = 0;
+  for (let i = 0; i < kept.length; i++) if (!Number.isNaN(kept[i])) kept[count++] = kept[i];
   if (count === 0) return 0;
   const place = share * (count - 1);
-  const [below, above] = [sorted[Math.floor(place)], sorted[Math.ceil(place)]];
+  const rank = Math.floor(place);
+  select(kept, count, rank);
+  const below = kept[rank];
+  const above = place > rank ? extremes(kept.subarray(rank + 1, count))[0] : below;
   return below === above ? below : below + (place % 1) * (above - below);
 }
 
 /** A quantile of some 50,000 entries, scattered by the golden ratio so that they follow no rows or columns. */
 export function roughQuantile(values: Float64Array, share: number): number {
-  const pickAt = (_: number, i: number): number =>
-    values[Math.floor(((i * 0.6180339887498949) % 1) * values.length)];
+  const pickAt = (_: number, i: number): number => values[Math.floor(((i * GOLDEN) % 1) * values.length)];
   return quantile(values.length > 50_000 ? new Float64Array(50_000).map(pickAt) : values, share);
 }
 
@@ -72,27 +98,22 @@ export function byColumn(
   });
 }
 
-/** The line through the entries, at any place. It is level beyond the ends. */
-export function interpolate(values: Numbers, place: number): number {
-  const inside = Math.min(values.length - 1, Math.max(0, place));
-  const left = Math.floor(inside);
-  return left === inside ? values[left] : values[left] + (inside - left) * (values[left + 1] - values[left]);
-}
-
 /** The median of the entries within `reach` of each. The ends go on level. Another `rank`, from 0 up, is another quantile. */
 export function runningMedian(values: Float64Array, reach: number, rank = reach): Float64Array {
   const last = values.length - 1;
   const window = new Float64Array(2 * reach + 1);
-  return values.map((_, j) => {
+  const medians = new Float64Array(values.length);
+  for (let j = 0; j <= last; j++) {
     // An insertion sort beats the built-in one on so few numbers.
     for (let filled = 0; filled < window.length; filled++) {
-      const value = values[clamp(j - reach + filled, 0, last)];
+      const value = values[Math.min(last, Math.max(0, j - reach + filled))];
       let at = filled;
       for (; at > 0 && window[at - 1] > value; at--) window[at] = window[at - 1];
       window[at] = value;
     }
-    return window[rank];
-  });
+    medians[j] = window[rank];
+  }
+  return medians;
 }
 
 /** A new table with each row replaced. */

@@ -1,17 +1,21 @@
 // Chooses the step scale and the number of iterations by how well the image predicts views that it has not seen.
 
-import { nextTurn } from "../engine/platform.js";
-import { FejerError } from "../problem/errors.js";
-import { linear } from "../problem/linear.js";
-import type { ScanGeometry } from "../problem/matrix-types.js";
+import type { Numbers } from "../core/checks.js";
+import { FejerError } from "../core/errors.js";
+import { LinearMap } from "../operators/linear-map.js";
+import { nextTurn } from "../runtime/platform.js";
+import { borrow } from "../runtime/workspace.js";
+import { type LinearConstraint, linear } from "../sets/linear.js";
+import { isGiven } from "../solver/checkpoint/defaults.js";
+import { stepState } from "../solver/perturbations/schedule.js";
 import { Session } from "../solver/session.js";
-import { withSession } from "../solver/solve.js";
 import type { SolveOptions } from "../solver/types.js";
-import { coverageOf } from "./coverage.js";
-import { withChanges } from "./geometry.js";
-import { findHoles } from "./holes.js";
+import { coverageOf } from "./geometry/coverage.js";
+import { withChanges } from "./geometry/slice.js";
+import type { ScanGeometry } from "./geometry/types.js";
+import { findBadPixels } from "./preprocess/bad-pixels.js";
 import { limitsOf, type Measured } from "./problem.js";
-import { pickRows, sum } from "./statistics.js";
+import { pickRows } from "./statistics.js";
 
 export interface Tuning {
   /** Absent where there are no steps, or their scale was given. */
@@ -39,60 +43,83 @@ const CAUTION = 0.027;
 /** A trial ends after so many iterations without a gain of this share. */
 const [PATIENCE, GAIN] = [8, 0.002];
 
-/** `options` come from `scanProblem`, for this geometry and slice. */
+/** A scan whose views can be taken apart. */
+export interface Views {
+  angles: Float64Array;
+  /** Some views as a constraint, and their line integrals, with NaN for those that are masked. */
+  pick(views: readonly number[]): { rays: LinearConstraint; values(): Numbers };
+}
+
+export function sliceViews(geometry: ScanGeometry, { sinogram, masked = [] }: Measured): Views {
+  const { angles, detectors } = geometry;
+  function pick(views: readonly number[]): ReturnType<Views["pick"]> {
+    const all = new Float64Array(sinogram);
+    for (let i = 0; i < masked.length; i++) all[masked[i]] = NaN;
+    const values = pickRows(all, detectors, views);
+    const part = withChanges(geometry, { angles: views.map((view) => angles[view]) });
+    return {
+      rays: linear(part, limitsOf({ sinogram: values, masked: findBadPixels(values) })),
+      values: () => values,
+    };
+  }
+  return { angles, pick };
+}
+
+/** ‖a − b‖, over the entries that are numbers. */
+function distance(a: Numbers, b?: Numbers): number {
+  let squares = 0;
+  for (let i = 0; i < a.length; i++) squares += (a[i] - (b ? b[i] : 0)) ** 2 || 0;
+  return Math.sqrt(squares);
+}
+
+/** The first constraint of `options` is the rays of these views. */
 export async function tune(
-  geometry: ScanGeometry,
-  { sinogram, masked = [] }: Measured,
+  { angles, pick }: Views,
   options: SolveOptions,
   { mostIterations, seconds = Infinity, signal, onTrial }: TuneOptions,
 ): Promise<Tuning> {
-  const { angles, detectors } = geometry;
   if (angles.length < 4)
     throw new FejerError(
       "invalid-option",
       `--tune leaves views out, so it needs 4 or more, not ${angles.length}`,
     );
-  const values = new Float64Array(sinogram);
-  for (let i = 0; i < masked.length; i++) values[masked[i]] = NaN;
   const { order } = coverageOf(angles, 180);
-  const [held, kept] = [true, false].map((isHeld) => {
-    const views = order.filter((_, rank) => (rank % HOLD_EVERY === 2) === isHeld).sort((a, b) => a - b);
-    const part = withChanges(geometry, { angles: views.map((view) => angles[view]) });
-    return { geometry: part, values: pickRows(values, detectors, views) };
-  });
-  const rays = linear(kept.geometry, limitsOf({ sinogram: kept.values, masked: findHoles(kept.values) }));
-  const problem = { ...options, constraints: [rays, ...options.constraints.slice(1)] };
-  const hasScale = options.objective !== undefined && options.stepScale === undefined && options.steps !== 0;
-  const norm = (list: Float64Array): number => Math.sqrt(sum(list.map((value) => value * value || 0)));
-  const heldNorm = norm(held.values) || 1;
+  const [heldViews, keptViews] = [true, false].map((isHeld) =>
+    order.filter((_, rank) => (rank % HOLD_EVERY === 2) === isHeld).sort((a, b) => a - b),
+  );
+  const held = pick(heldViews);
+  const problem = { ...options, constraints: [pick(keptViews).rays, ...options.constraints.slice(1)] };
+  const hasScale = options.objective !== undefined && !isGiven(options, "stepScale") && options.steps !== 0;
+  const measured = held.values();
+  const heldNorm = distance(measured) || 1;
   const deadline = performance.now() + 1000 * seconds;
 
-  return withSession(Session.open(problem, "tuning", hasScale ? FACTORS.length : 1), async (session) => {
-    const operator = session.space.operator(held.geometry);
-    const predicted = session.space.vector(held.values.length);
+  return borrow(Session.open(problem, "tuning", hasScale ? FACTORS.length : 1), async (session) => {
+    const operator = new LinearMap({ matrix: held.rays.matrix }, session.workspace);
+    const predicted = session.workspace.vector(measured.length);
     let best: Tuning = {
       iterations: 1,
       predictionError: Infinity,
-      heldOutViews: held.geometry.angles.length,
+      heldOutViews: heldViews.length,
     };
     let [bestFactor, bestScore] = [1, Infinity];
     const tryFactors = async (factors: readonly number[]): Promise<void> => {
       session.start(factors.map(() => ({})));
       const { runs } = session;
       session.scaleSteps(runs);
-      for (const [i, { point }] of runs.entries())
-        if (point.numbers.stepScale) point.numbers.stepScale *= factors[i];
+      for (const [i, steps] of runs.map(({ point }) => point.state(stepState)).entries())
+        if (steps.stepScale) steps.stepScale *= factors[i];
       const lows = factors.map(() => Infinity);
       for (let k = 1, lastGain = 1; k <= mostIterations && k - lastGain <= PATIENCE; k++) {
         session.iterate(runs);
         for (const [i, { point }] of runs.entries()) {
           const { array } = operator.forward(point.x, predicted);
-          const error = norm(held.values.map((value, ray) => value - array[ray])) / heldNorm;
+          const error = distance(measured, array) / heldNorm;
           if (error < (1 - GAIN) * lows[i]) [lows[i], lastGain] = [error, k];
           const score = error * factors[i] ** (factors[i] < 1 ? -CAUTION : 0);
           if (score >= (1 - GAIN) * bestScore) continue;
           bestScore = score;
-          const stepScale = hasScale ? point.numbers.stepScale : undefined;
+          const stepScale = hasScale ? point.state(stepState).stepScale : undefined;
           [best, bestFactor] = [{ ...best, stepScale, iterations: k, predictionError: error }, factors[i]];
         }
         onTrial?.(k, best.predictionError);

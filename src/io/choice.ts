@@ -1,7 +1,7 @@
-import { describe, FejerError } from "../problem/errors.js";
+import { describe, FejerError } from "../core/errors.js";
 import type { Entry, Item } from "./format.js";
 import { elementCount, formatShape } from "./ndarray.js";
-import { invalidFile } from "./refusals.js";
+import { invalidFile, shellWord } from "./refusals.js";
 
 export type Wanted = "array" | "matrix" | "vector" | "text";
 
@@ -16,7 +16,7 @@ const FITS: Record<Wanted, (entry: Entry) => boolean> = {
 
 const NEEDS = { array: "numbers", matrix: "a matrix (2 axes)", vector: "a vector", text: "text" };
 
-/** A vector is no rival to an image or a matrix, nor a scalar to a vector, nor a part to a whole. */
+/** When no entry is named, a matrix or image is preferred to a vector, a vector to a scalar, and a whole to its parts. */
 function rank(item: Item): number {
   if (item.isPart) return 0;
   return item.kind === "text" || elementCount(item.shape) <= 1 ? 1 : Math.min(3, 1 + longAxes(item));
@@ -63,9 +63,12 @@ function onlyCandidate(file: string, items: readonly Item[], wanted: Wanted): It
   const candidates = fitting.filter((item) => rank(item) === best);
   if (candidates.length === 1) return candidates[0];
   if (candidates.length === 0) throw invalidFile(file, `no ${wanted} in it. It holds ${list(items)}.`);
+  // Among the many small arrays of a saved workspace, the matrix that is meant is the sparse one.
+  if (wanted === "matrix")
+    candidates.sort((a, b) => Number(b.kind === "sparse") - Number(a.kind === "sparse"));
   throw new FejerError(
     "invalid-option",
-    `${file} holds more than one ${wanted}: ${list(candidates)}. Name one, as in ${file}:${candidates[0].name}.`,
+    `${file} holds more than one ${wanted}: ${list(candidates)}. Name one, as in ${shellWord(`${file}:${candidates[0].name}`)}.`,
   );
 }
 
@@ -77,6 +80,7 @@ export function chooseItem(
   wanted: Wanted,
 ): Item {
   const item = onlyCandidate(file, name === undefined ? items : itemsNamed(file, items, name), wanted);
+  if (item.refusal) throw item.refusal;
   if (FITS[wanted](item)) return item;
   const place = items.length === 1 ? file : `${file}:${item.name}`;
   const hint = item.shapeHint ? ` ${item.shapeHint}` : "";

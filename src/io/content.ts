@@ -46,7 +46,7 @@ async function gzippedContent(source: ByteSource, name: string): Promise<Content
     maxSize: source.size * MAX_EXPANSION,
     chunks,
     whole,
-    seekable: async () => bytesSource(await whole()),
+    seekable: async () => ({ ...bytesSource(await whole()), linked: source.linked?.bind(source) }),
   };
 }
 

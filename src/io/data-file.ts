@@ -1,22 +1,49 @@
-import { FejerError } from "../problem/errors.js";
-import type { StoredMatrix } from "../problem/matrix-types.js";
+import { checkKeys } from "../core/checks.js";
+import { FejerError } from "../core/errors.js";
+import type { StoredMatrix } from "../operators/matrix-types.js";
 import { chooseItem, findItem, type Wanted, withoutRoot } from "./choice.js";
 import type { Archive, AttributeValue, Entry, Item } from "./format.js";
-import { converted, type NdArray } from "./ndarray.js";
-import { checkKeys } from "./refusals.js";
+import { FrameCache } from "./frame-cache.js";
+import { converted, elementCount, memoryLimit, type NdArray } from "./ndarray.js";
+import { tooLarge } from "./refusals.js";
 import { type AxisRange, countsOf, extract, select } from "./selection.js";
 import { toDense } from "./sparse.js";
 
 export interface ArrayOptions {
   /** One range an axis. An axis without one is read whole. */
   readonly ranges?: readonly (AxisRange | undefined)[];
+  /** @internal Other rows of the same frames will be read later, so compressed frames are kept unpacked. */
+  readonly keepFrames?: boolean;
 }
 
-/** An open file. Where a name is left out, the file's only fitting entry is read. */
+/** The files around an open one, by paths from its folder. What is opened here closes with that file. */
+export interface Neighbours {
+  /** Empty if there is no such folder. */
+  list(folder?: string): string[];
+  open(path: string): Promise<DataFile>;
+  /** A small text file, whatever its extension. */
+  text(path: string): Promise<string>;
+  /** These images as one stack, in the order of their numbers. */
+  stack(paths: readonly string[]): Promise<DataFile>;
+}
+
+/**
+ * An open file, from `openFile`. Where an entry's name is left out, the only entry of the wanted kind is read.
+ * @example
+ * const file: DataFile = await openFile(await readFile("scan.h5"));
+ * for (const { name, shape } of file.entries) console.log(name, shape);
+ * file.close();
+ */
 export interface DataFile {
   readonly name: string;
   readonly format: string;
   readonly entries: readonly Entry[];
+  /** @internal The entries, with what their format knows of them. */
+  readonly items: readonly Item[];
+  /** @internal Undefined for a file that was given as bytes alone. */
+  readonly neighbours?: Neighbours;
+  /** @internal Where an entry, or the only one that can be meant, may not be what its author meant. */
+  warnings(name: string | undefined, wanted?: Wanted): readonly string[];
   has(name: string): boolean;
   array(name?: string, options?: ArrayOptions): Promise<NdArray>;
   matrix(name?: string): Promise<StoredMatrix>;
@@ -38,9 +65,17 @@ export class OpenedFile implements DataFile {
   readonly entries: readonly Entry[];
   readonly #archive: Archive;
   readonly #release: () => void;
+  readonly #neighbours: Neighbours | undefined;
+  readonly #caches = new Map<Item, FrameCache>();
   #closed = false;
 
-  constructor(name: string, format: string, archive: Archive, release: () => void) {
+  constructor(
+    name: string,
+    format: string,
+    archive: Archive,
+    release = (): void => {},
+    neighbours?: Neighbours,
+  ) {
     this.name = name;
     this.format = format;
     this.entries = archive.items.map(({ name, kind, shape, dtype }) => ({
@@ -51,6 +86,19 @@ export class OpenedFile implements DataFile {
     }));
     this.#archive = archive;
     this.#release = release;
+    this.#neighbours = neighbours;
+  }
+
+  get items(): readonly Item[] {
+    return this.#archive.items;
+  }
+
+  get neighbours(): Neighbours | undefined {
+    return this.#neighbours;
+  }
+
+  warnings(name: string | undefined, wanted: Wanted = "array"): readonly string[] {
+    return (this.#choose(name, wanted).warnings ?? []).map((warning) => `${this.name}: ${warning}`);
   }
 
   has(name: string): boolean {
@@ -58,13 +106,15 @@ export class OpenedFile implements DataFile {
   }
 
   async array(name?: string, options: ArrayOptions = {}): Promise<NdArray> {
-    checkKeys("array", options, ["ranges"]);
-    return this.#readArray(this.#choose(name, "array"), options.ranges ?? []);
+    const { keepFrames, ...documented } = options ?? {};
+    checkKeys(Object(options) === options ? documented : options, ["ranges"], "array");
+    return this.#readArray(this.#choose(name, "array"), options.ranges ?? [], keepFrames);
   }
 
   async matrix(name?: string): Promise<StoredMatrix> {
     const item = this.#choose(name, "matrix");
     if (item.kind === "sparse") return item.read();
+    this.#checkHolds(item, 4);
     const { shape, data } = await this.#readArray(item, []);
     return { format: "dense", shape: [shape[0], shape[1]], data };
   }
@@ -76,6 +126,7 @@ export class OpenedFile implements DataFile {
 
   async vector(name?: string): Promise<Float64Array> {
     const item = this.#choose(name, "vector");
+    this.#checkHolds(item, 8);
     const { data } = await this.#readArray(item, []);
     return converted(data, Float64Array, this.#place(item));
   }
@@ -93,10 +144,17 @@ export class OpenedFile implements DataFile {
     if (this.#closed) return;
     this.#closed = true;
     try {
+      for (const cache of this.#caches.values()) cache.close();
       this.#archive.close?.();
     } finally {
       this.#release();
     }
+  }
+
+  /** Small integers are used as floats. If those cannot be held, that is said before anything is read. */
+  #checkHolds(item: Item, bytesEach: number): void {
+    const bytes = bytesEach * elementCount(item.shape);
+    if (bytes > memoryLimit.bytes) throw tooLarge(this.#place(item), bytes, "Read a part of it at a time.");
   }
 
   #checkOpen(): void {
@@ -112,9 +170,23 @@ export class OpenedFile implements DataFile {
     return chooseItem(this.name, this.#archive.items, name, wanted);
   }
 
-  async #readArray(item: Item, ranges: readonly (AxisRange | undefined)[]): Promise<NdArray> {
+  async #readArray(
+    item: Item,
+    ranges: readonly (AxisRange | undefined)[],
+    keepFrames = false,
+  ): Promise<NdArray> {
     const place = this.#place(item);
     const selection = select(item.shape, ranges, place);
+    if (
+      keepFrames &&
+      item.kind === "array" &&
+      elementCount(countsOf(selection)) > 0 &&
+      (this.#caches.has(item) || FrameCache.helps(item, selection))
+    ) {
+      const cache = this.#caches.get(item) ?? new FrameCache(item, place);
+      this.#caches.set(item, cache);
+      return { shape: countsOf(selection), data: await cache.read(selection) };
+    }
     const data =
       item.kind === "sparse"
         ? extract(toDense(await item.read(), place), item.shape, selection, place)

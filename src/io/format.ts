@@ -1,5 +1,6 @@
-import type { CompressedMatrix, TripletMatrix } from "../problem/matrix-types.js";
+import type { CompressedMatrix, TripletMatrix } from "../operators/matrix-types.js";
 import type { Content } from "./content.js";
+import type { LoadLibrary } from "./libraries.js";
 import type { NdArray, NumericArray } from "./ndarray.js";
 import { extract, type Selection } from "./selection.js";
 
@@ -25,14 +26,22 @@ export type Item = Entry & {
   readonly isPart?: boolean;
   /** Added to the refusal when the item's shape is not the one wanted. */
   readonly shapeHint?: string;
+  /** The shape of the blocks that are compressed together, and so unpacked whole for any part of them. */
+  readonly packing?: readonly number[];
+  /** Where the values may not be what the file's author meant. */
+  readonly warnings?: readonly string[];
+  /** The same for the several names of one array. */
+  readonly identity?: string;
+  /** Why it cannot be read, where that is known already. */
+  readonly refusal?: Error;
 } & (
     | { readonly kind: "array"; read(selection: Selection): Promise<NumericArray> }
-    // A format that can will leave out the rows that `held` marks 0.
+    // `held` has a 1 for each row that is wanted. A format may leave the other rows empty.
     | { readonly kind: "sparse"; read(held?: Uint8Array): Promise<SparseMatrix> }
     | { readonly kind: "text"; read(): Promise<string> }
   );
 
-/** Doubles that had to be parsed in order to open their file. */
+/** An item for values that are already in memory, because opening the file had to parse them. */
 export function memoryItem(name: string, { shape, data }: NdArray, place: string): Item {
   const read = async (selection: Selection): Promise<NumericArray> => {
     const part = extract(data, shape, selection, place);
@@ -41,9 +50,9 @@ export function memoryItem(name: string, { shape, data }: NdArray, place: string
   return { name, kind: "array", shape, dtype: "float64", read };
 }
 
-/** Listed although it cannot be read, so that whoever asks for it learns why. */
+/** An item that is listed but cannot be read: reading it throws `refusal`, which says why. */
 export function refusedItem(name: string, shape: readonly number[], refusal: Error): Item {
-  return { name, kind: "array", shape, dtype: "unknown", read: () => Promise.reject(refusal) };
+  return { name, kind: "array", shape, dtype: "unknown", refusal, read: () => Promise.reject(refusal) };
 }
 
 /** An opened file, as a format presents it. */
@@ -57,12 +66,23 @@ export interface Archive {
 export interface Encoder {
   push(data: NumericArray): Iterable<Uint8Array>;
   end(): Iterable<Uint8Array>;
+  /** After `end`: better bytes for the start of the file, where it can still be changed. */
+  revisedStart?(): Uint8Array;
+}
+
+/** The size of an image's voxels, in millimetres. */
+export interface Scale {
+  /** Left out where the unit of length is not known. */
+  readonly voxel?: number;
+  /** From one slice to the next, if that is not `voxel`. */
+  readonly slice?: number;
 }
 
 export interface Writer {
   /** Why an array of this shape cannot be written, if it cannot. */
   objection?(shape: readonly number[]): string | undefined;
-  encoder(shape: readonly number[]): Encoder;
+  /** `scale` is given for an image to look at, and left out for other arrays. */
+  encoder(shape: readonly number[], scale?: Scale): Encoder;
 }
 
 /** A file format. To add one, write it in formats/ and name it in formats/index.ts. */
@@ -72,7 +92,7 @@ export interface Format {
   /** Lower case, with the dot. They decide only where no format knows the content. */
   readonly extensions: readonly string[];
   detect(head: Uint8Array): boolean;
-  /** Reads no more than it needs to list the items. */
-  open(content: Content): Promise<Archive>;
+  /** Reads no more than it needs to list the items. `load` gives a large package, such as the HDF5 library. */
+  open(content: Content, load: LoadLibrary): Promise<Archive>;
   readonly writer?: Writer;
 }

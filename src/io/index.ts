@@ -1,10 +1,13 @@
 export type { DataFile } from "./data-file.js";
-export { writeMatrixMarket } from "./formats/matrix-market-write.js";
-export type { LinearProgram } from "./formats/mps-model.js";
-export { writeNpy } from "./formats/npy.js";
+export { writeMatrixMarket } from "./formats/matrix-market/write.js";
+export type { LinearProgram } from "./formats/mps/model.js";
+export { writeNpy } from "./formats/numpy/npy.js";
 export { writePng } from "./formats/png.js";
-export { writeCsv } from "./formats/table-write.js";
-export { writeTiff } from "./formats/tiff-write.js";
+export { writeCsv } from "./formats/table/write.js";
+export { writeTiff } from "./formats/tiff/write.js";
+export { writeMrc } from "./formats/volumes/mrc.js";
+export { writeNifti } from "./formats/volumes/nifti.js";
+export { writeNrrd } from "./formats/volumes/nrrd.js";
 export type { NdArray } from "./ndarray.js";
 export { openFile, readArray, readMatrix, readMps, readVector } from "./open.js";
 export type { ByteSource } from "./source.js";

@@ -1,4 +1,4 @@
-import { FejerError } from "../problem/errors.js";
+import { FejerError } from "../core/errors.js";
 import { allocate } from "./ndarray.js";
 import { COPY_AGAIN, invalidFile, messageOf } from "./refusals.js";
 import { type ByteSource, concatenate } from "./source.js";
@@ -6,7 +6,7 @@ import { type ByteSource, concatenate } from "./source.js";
 /** Deflate cannot expand by more than this factor. */
 export const MAX_EXPANSION = 1032;
 /** Enough to list a compressed array without unpacking its values. */
-export const PEEK_BYTES = 1 << 12;
+const PEEK_BYTES = 1 << 12;
 
 /** The platform's inflater: it checks the checksum, and in Node it runs beside the parser on another thread. */
 export async function* inflatedChunks(
@@ -76,7 +76,7 @@ export async function inflatedSource(
     if (filled < size) throw broken();
     return bytes;
   };
-  // A short member has been unpacked to its end already, or costs little to.
+  // A short member is unpacked whole at once, which costs little.
   let whole = head.length < PEEK_BYTES ? Promise.resolve(head) : size <= PEEK_BYTES ? unpackAll() : undefined;
   await whole;
   return {

@@ -1,14 +1,21 @@
-import { describe, FejerError } from "../problem/errors.js";
+import { describe, FejerError } from "../core/errors.js";
 import { tooLarge } from "./refusals.js";
 
 export type NumericArray =
   Float64Array | Float32Array | Int32Array | Uint32Array | Int16Array | Uint16Array | Int8Array | Uint8Array;
 
-/** Row-major: the last index runs fastest. */
+/**
+ * An array of any number of axes. `data` is flat and row-major: the last index runs fastest.
+ * @example
+ * const image: NdArray = { shape: [2, 3], data: Float32Array.of(1, 2, 3, 4, 5, 6) };
+ */
 export interface NdArray {
   shape: number[];
   data: NumericArray;
 }
+
+/** The most axes that a file may declare for an array, as in NumPy. */
+export const MAX_AXES = 64;
 
 /** What the writers take. */
 export interface GivenArray {
@@ -16,7 +23,7 @@ export interface GivenArray {
   readonly data: NumericArray | readonly number[];
 }
 
-/** Not in shared memory, so a `Blob` or a `Response` takes them. */
+/** Bytes that are not in shared memory, so that `Blob` and `Response` accept them. */
 export type Bytes = Uint8Array<ArrayBuffer>;
 
 export interface ArrayType<T extends NumericArray = NumericArray> {
@@ -42,13 +49,19 @@ export function bytesOf(data: NumericArray): Uint8Array {
   return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
 }
 
-/** A typed array, or a refusal where the engine has none so large. */
+/** A host that knows how much memory there is says so here. */
+export const memoryLimit = { bytes: Infinity };
+
+/** A typed array, or a refusal where the engine or the machine has none so large. */
 export function allocate<T extends NumericArray>(type: ArrayType<T>, length: number, place: string): T {
+  const bytes = length * type.BYTES_PER_ELEMENT;
   try {
-    return new type(length);
+    // The system may promise more than it has, and end the process once that is used.
+    if (bytes <= memoryLimit.bytes) return new type(length);
   } catch {
-    throw tooLarge(place, length * type.BYTES_PER_ELEMENT, "Read a part of it at a time.");
+    // Refused below.
   }
+  throw tooLarge(place, bytes, "Read a part of it at a time.");
 }
 
 export function resized<T extends NumericArray>(array: T, length: number, place: string): T {

@@ -1,16 +1,23 @@
-import { FejerError } from "../problem/errors.js";
-import type { StoredMatrix } from "../problem/matrix-types.js";
+import { checkKeys } from "../core/checks.js";
+import { FejerError } from "../core/errors.js";
+import type { StoredMatrix } from "../operators/matrix-types.js";
 import { type Content, openContent } from "./content.js";
-import { type ArrayOptions, type DataFile, OpenedFile } from "./data-file.js";
-import type { Format } from "./format.js";
+import { type ArrayOptions, type DataFile, type Neighbours, OpenedFile } from "./data-file.js";
+import { baseName } from "./folder/names.js";
+import { ordered } from "./folder/series.js";
+import { openStack, type StackMember, stackItem } from "./folder/stack.js";
+import { type Format, ONLY_ENTRY, refusedItem } from "./format.js";
 import { FORMATS, formatByExtension } from "./formats/index.js";
-import { parseMps } from "./formats/mps.js";
-import type { LinearProgram } from "./formats/mps-model.js";
-import { isText, text } from "./formats/table.js";
+import type { LinearProgram } from "./formats/mps/model.js";
+import { parseMps } from "./formats/mps/mps.js";
+import { readText } from "./formats/settings.js";
+import { isText, text } from "./formats/table/table.js";
+import { type Importer, importLibrary, libraryLoader } from "./libraries.js";
 import type { NdArray } from "./ndarray.js";
-import { COPY_AGAIN, checkKeys, invalidFile, unsupported } from "./refusals.js";
-import { type FileSource, hasSignature, toSource } from "./source.js";
-import { openStack, type StackMember } from "./stack.js";
+import { COPY_AGAIN, invalidFile, unsupported } from "./refusals.js";
+import { type ByteSource, type FileSource, hasSignature, toSource } from "./source.js";
+
+export { importLibrary };
 
 export interface OpenOptions {
   /** The file's name: for messages, and for its extension where the content does not tell the format. */
@@ -34,39 +41,132 @@ export function chooseFormat({ name, head }: Content): Format {
   throw unsupported(name, `the file's format is not one that fejer reads. Save it as one of ${known}.`);
 }
 
-export async function openMembers(members: readonly StackMember[], name: string): Promise<DataFile> {
-  return new OpenedFile(name, "folder", await openStack(members, name), () => {});
+/** A way to the files in and below a folder. */
+export type Folder = Required<Pick<ByteSource, "list" | "linked">>;
+
+/** A file that describes or holds a whole scan, so that the images beside it need not form a stack. */
+const SCAN_FILE = /\.(xtekct|pca|log|xml|txrm|mrcs?|st|ali)$/i;
+
+/** The files of a folder whose path is `prefix`, and a way to close those that were opened. */
+function neighboursIn(
+  importer: Importer,
+  folder: Folder,
+  prefix: string,
+): Neighbours & { member(path: string): StackMember; close(): void } {
+  const opened: DataFile[] = [];
+  const sourceOf = (path: string): ByteSource => {
+    const source = folder.linked(path);
+    if (!source) throw new FejerError("unreadable", `Cannot read ${prefix}${path}: there is no such file.`);
+    return source;
+  };
+  const open = (path: string): Promise<DataFile> =>
+    openWith(importer, sourceOf(path), { name: prefix + path });
+  const member = (path: string): StackMember => ({
+    name: prefix + path,
+    use: async (read) => readAndClose(await open(path), read),
+  });
+  return {
+    member,
+    list: (path = "") => folder.list(path).filter((name) => !name.startsWith(".")),
+    text: (path) => withContent(sourceOf(path), prefix + path, readText),
+    open: async (path) => opened[opened.push(await open(path)) - 1],
+    async stack(paths): Promise<DataFile> {
+      const name = prefix.replace(/(?<=.)[\\/]$/, "") || ".";
+      const items = [await stackItem(ordered(ONLY_ENTRY, paths.map(member)), name)];
+      return opened[opened.push(new OpenedFile(name, "folder", { items })) - 1];
+    },
+    close(): void {
+      for (const file of opened) file.close();
+    },
+  };
 }
 
-async function openList(sources: readonly FileSource[], options: OpenOptions): Promise<DataFile> {
-  checkKeys("openFile", options, ["name"]);
-  const members = sources.map(toSource).map((source, i): StackMember => {
-    if (!source.name)
+export async function openFolder(
+  folder: Folder,
+  name: string,
+  importer: Importer,
+  prefix = name.replace(/[\\/]*$/, "/"),
+): Promise<DataFile> {
+  const neighbours = neighboursIn(importer, folder, prefix);
+  const names = neighbours.list();
+  const archive = await openStack(names.map(neighbours.member), name).catch((error: unknown) => {
+    if (!(error instanceof FejerError) || !names.some((each) => SCAN_FILE.test(each))) throw error;
+    return { items: [refusedItem(ONLY_ENTRY, [], error)] };
+  });
+  return new OpenedFile(name, "folder", archive, neighbours.close, neighbours);
+}
+
+/** Files that were picked together lie in one folder, as far as they can tell. */
+async function openList(
+  importer: Importer,
+  sources: readonly FileSource[],
+  options: OpenOptions,
+): Promise<DataFile> {
+  checkKeys(options, ["name"], "openFile");
+  const files = new Map<string, ByteSource>();
+  const folder: Folder = {
+    list: (path) => (path === "" ? [...files.keys()] : []),
+    linked: (path) => files.get(path) ?? files.get(baseName(path)),
+  };
+  for (const [i, source] of sources.map(toSource).entries()) {
+    const { name, size } = source;
+    if (!name)
       throw new FejerError(
         "invalid-value",
         `File ${i} of the list has no name to order it by. Pass File objects.`,
       );
-    const keptOpen = { size: source.size, name: source.name, read: source.read.bind(source) };
-    return { name: source.name, use: async (read) => readAndClose(await openFile(keptOpen), read) };
-  });
-  return openMembers(members, options.name ?? "input");
+    // The caller closes these sources.
+    const keptOpen = {
+      name,
+      size,
+      read: source.read.bind(source),
+      readSync: source.readSync?.bind(source),
+      ...folder,
+    };
+    let key = baseName(name);
+    while (files.has(key)) key = `${i}/${key}`;
+    files.set(key, keptOpen);
+  }
+  return openFolder(folder, options.name ?? "input", importer, "");
 }
 
 /**
- * Opens a file of any supported format. The source is closed with the file, or at once if this fails.
- * A list of named images opens as a folder does, and its sources are the caller's to close.
+ * Opens a file of any supported format, for several reads. The source is closed with the file, or at once if this
+ * fails. A list of named images opens as one stack, as a folder does; the caller closes those sources.
+ * @example
+ * const file = await openFile(await readFile("system.mat"));
+ * const [A, b] = [await file.matrix("A"), await file.vector("b")];
+ * file.close();
  */
 export async function openFile(
   source: FileSource | FileSource[],
   options: OpenOptions = {},
 ): Promise<DataFile> {
-  if (Array.isArray(source)) return openList(source, options);
+  return openWith(importLibrary, source, options);
+}
+
+async function openWith(
+  importer: Importer,
+  source: FileSource | FileSource[],
+  options: OpenOptions,
+): Promise<DataFile> {
+  if (Array.isArray(source)) return openList(importer, source, options);
   const bytes = toSource(source);
   try {
-    checkKeys("openFile", options, ["name"]);
+    checkKeys(options, ["name"], "openFile");
     const content = await openContent(bytes, options.name ?? bytes.name ?? "input");
     const format = chooseFormat(content);
-    return new OpenedFile(content.name, format.name, await format.open(content), () => bytes.close?.());
+    const archive = await format.open(content, libraryLoader(importer, content.name));
+    const { name } = content;
+    const { list, linked } = bytes;
+    const folder = list && linked && { list: list.bind(bytes), linked: linked.bind(bytes) };
+    const neighbours =
+      folder && neighboursIn(importer, folder, name.slice(0, name.length - baseName(name).length));
+    const release = (): void => {
+      neighbours?.close();
+      bytes.close?.();
+    };
+    return new OpenedFile(name, format.name, archive, release, neighbours);
   } catch (error) {
     bytes.close?.();
     throw error;
@@ -81,26 +181,52 @@ export async function readAndClose<T>(file: DataFile, read: (file: DataFile) => 
   }
 }
 
+/**
+ * Reads a matrix for `linear`: sparse if the file stores it so, and otherwise dense.
+ * @example
+ * const A = await readMatrix(await readFile("system.mat"), { entry: "A" });
+ */
 export async function readMatrix(source: FileSource, options: ReadOptions = {}): Promise<StoredMatrix> {
-  checkKeys("readMatrix", options, ["name", "entry"]);
-  return readAndClose(await openFile(source, { name: options.name }), (file) => file.matrix(options.entry));
+  return readMatrixWith(importLibrary, source, options);
 }
 
+/** `readMatrix`, with a given way to import the large packages. See esbuild-entry.ts. */
+export async function readMatrixWith(
+  importer: Importer,
+  source: FileSource,
+  options: ReadOptions = {},
+): Promise<StoredMatrix> {
+  checkKeys(options, ["name", "entry"], "readMatrix");
+  return readAndClose(await openWith(importer, source, { name: options.name }), (file) =>
+    file.matrix(options.entry),
+  );
+}
+
+/**
+ * Reads a vector, from an array with at most one axis longer than 1.
+ * @example
+ * const b = await readVector(await readFile("system.npz"), { entry: "b" });
+ */
 export async function readVector(source: FileSource, options: ReadOptions = {}): Promise<Float64Array> {
-  checkKeys("readVector", options, ["name", "entry"]);
+  checkKeys(options, ["name", "entry"], "readVector");
   return readAndClose(await openFile(source, { name: options.name }), (file) => file.vector(options.entry));
 }
 
+/**
+ * Reads an array in its stored type. `ranges` picks a part, with a Python-like slice for each axis.
+ * @example
+ * const { shape, data } = await readArray(await readFile("stack.tif"), { ranges: [{ start: 0, stop: 10 }] });
+ */
 export async function readArray(
   source: FileSource | FileSource[],
-  options: ReadOptions & ArrayOptions = {},
+  options: ReadOptions & Pick<ArrayOptions, "ranges"> = {},
 ): Promise<NdArray> {
-  checkKeys("readArray", options, ["name", "entry", "ranges"]);
+  checkKeys(options, ["name", "entry", "ranges"], "readArray");
   const { name, entry, ranges } = options;
   return readAndClose(await openFile(source, { name }), (file) => file.array(entry, { ranges }));
 }
 
-/** Lends a source's content to `read`, and closes the source. */
+/** Calls `read` with the source's content, then closes the source. */
 export async function withContent<T>(
   source: FileSource,
   name: string | undefined,
@@ -114,8 +240,12 @@ export async function withContent<T>(
   }
 }
 
-/** A linear program from an MPS file, in fixed or free format, gzipped or not. */
+/**
+ * Reads a linear program from an MPS file, in fixed or free format, gzipped or not.
+ * @example
+ * const { matrix, rowLower, rowUpper, cost } = await readMps(await readFile("afiro.mps.gz"));
+ */
 export async function readMps(source: FileSource, options: OpenOptions = {}): Promise<LinearProgram> {
-  checkKeys("readMps", options, ["name"]);
+  checkKeys(options, ["name"], "readMps");
   return withContent(source, options.name, parseMps);
 }

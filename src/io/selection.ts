@@ -1,6 +1,6 @@
-import { describe, FejerError } from "../problem/errors.js";
+import { checkKeys } from "../core/checks.js";
+import { describe, FejerError } from "../core/errors.js";
 import { allocate, elementCount, gather, type NumericArray, stridesOf, typeOf } from "./ndarray.js";
-import { checkKeys } from "./refusals.js";
 
 /** A slice as in Python: `stop` is left out, negative places count from the end, and both are clipped. */
 export interface AxisRange {
@@ -28,7 +28,7 @@ export function asRange({ start, step, count }: Span): AxisRange {
 }
 
 function resolveRange(range: AxisRange, length: number, place: string): Span {
-  checkKeys("A range", range, ["start", "stop", "step"]);
+  checkKeys(range, ["start", "stop", "step"], "A range");
   const { start = 0, stop = length, step = 1 } = range;
   if (![start, stop, step].every(Number.isSafeInteger) || step < 1) {
     const given = [start, stop, step].map(describe).join(":");

@@ -1,16 +1,29 @@
-import { describe, FejerError } from "../problem/errors.js";
+import { describe, FejerError } from "../core/errors.js";
 
-/** Bytes that can be read at any place, so that a file need not fit in memory. */
+/**
+ * Bytes that can be read at any offset, so that a file need not fit in memory.
+ * @example
+ * const fd = openSync("volume.npy", "r");
+ * const source: ByteSource = {
+ *   size: fstatSync(fd).size,
+ *   read: async (target, offset) => void readSync(fd, target, 0, target.length, offset),
+ *   close: () => closeSync(fd),
+ * };
+ */
 export interface ByteSource {
   readonly size: number;
   /** For messages, and for its extension. */
   readonly name?: string;
   /** Fills `target` with the bytes from `offset` on. Never asked for bytes past `size`. */
   read(target: Uint8Array, offset: number): Promise<void>;
-  /** The same, without waiting. HDF5 reads parts of a file only through this, and otherwise loads it all. */
+  /** A synchronous `read`. Without it, an HDF5 file is loaded whole. */
   readSync?(target: Uint8Array, offset: number): void;
-  /** Opens a file that this one links to, if it is there. */
+  /** Opens a file that this one names, by a path from its folder, if it is there. */
   linked?(path: string): ByteSource | undefined;
+  /** The names of the files in a folder, by a path from this file's folder. A scanner's file needs it. */
+  list?(path: string): string[];
+  /** @internal The same for every name and link that leads to the file. */
+  readonly realPath?: string;
   close?(): void;
 }
 
@@ -71,7 +84,7 @@ export async function* chunksOf(source: ByteSource): AsyncGenerator<Uint8Array<A
   }
 }
 
-/** The same without fresh memory, which is slow to get: each chunk overwrites the last. */
+/** A source's chunks in one reused buffer, since allocating is slow: each chunk overwrites the last. */
 export async function* lentChunksOf(source: ByteSource): AsyncGenerator<Uint8Array> {
   const buffer = new Uint8Array(Math.min(CHUNK_BYTES, source.size));
   for (let offset = 0; offset < source.size; offset += CHUNK_BYTES) {
@@ -84,10 +97,6 @@ export async function* lentChunksOf(source: ByteSource): AsyncGenerator<Uint8Arr
 /** A run of bytes that lies inside `source`. */
 export function partOf(source: ByteSource, start: number, size: number): ByteSource {
   return { size, read: (target, offset) => source.read(target, start + offset) };
-}
-
-export function viewOf(bytes: Uint8Array): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }
 
 /** One byte a character. */

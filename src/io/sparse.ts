@@ -1,4 +1,4 @@
-import { describe, FejerError } from "../problem/errors.js";
+import { describe, FejerError } from "../core/errors.js";
 import type { SparseMatrix } from "./format.js";
 import { allocate } from "./ndarray.js";
 import { tooLarge } from "./refusals.js";
@@ -6,7 +6,7 @@ import { tooLarge } from "./refusals.js";
 /** A few bytes can declare a sparse matrix of any shape, so the size of its dense form is limited. */
 const MAX_DENSE_BYTES = 2 ** 31;
 
-/** Tells where the k-th stored value lies. It must be asked in rising order of k. */
+/** Gives the row and column of the k-th stored value. Call it in rising order of k. */
 export function entryReader(matrix: SparseMatrix): (k: number) => { row: number; column: number } {
   if (matrix.format === "coo") return (k) => ({ row: matrix.row[k], column: matrix.col[k] });
   const { indptr, indices, format } = matrix;

@@ -1,6 +1,5 @@
-import { handOut, takeBack } from "../engine/callback.js";
-import { describe, FejerError } from "../problem/errors.js";
-import type { Numbers } from "../problem/matrix-types.js";
+import type { Numbers } from "../core/checks.js";
+import { describe, FejerError } from "../core/errors.js";
 import type { ObjectiveDefinition } from "./types.js";
 
 /** An objective of your own. */
@@ -14,7 +13,7 @@ export interface CustomObjective {
 export const customObjective: ObjectiveDefinition<CustomObjective> = {
   bind: (objective) => ({
     value(x) {
-      const value = objective.value(handOut(x));
+      const value = objective.value(x.read(0, new Float64Array(x.length)));
       if (Number.isFinite(value)) return value;
       throw new FejerError(
         "invalid-value",
@@ -22,7 +21,12 @@ export const customObjective: ObjectiveDefinition<CustomObjective> = {
       );
     },
     subgradient: (x, s) =>
-      takeBack(s, objective.subgradient(handOut(x)), "the objective's subgradient(x)").norm(),
+      s
+        .loadResult(
+          objective.subgradient(x.read(0, new Float64Array(x.length))),
+          "the objective's subgradient(x)",
+        )
+        .norm(),
     convex: objective.convex === true,
   }),
 };

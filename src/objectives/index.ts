@@ -1,39 +1,33 @@
-import type { Applied } from "../problem/applied.js";
-import { describe, FejerError } from "../problem/errors.js";
+import { describe, FejerError } from "../core/errors.js";
+import type { Applied } from "../operators/applied.js";
 import { appliedObjective } from "./applied.js";
 import { type CustomObjective, customObjective } from "./custom.js";
-import { type EquivalentUniformDose, eudDefinition } from "./eud.js";
-import { type L1Norm, l1Definition } from "./l1.js";
-import { type LinearCost, linearCostDefinition } from "./linear-cost.js";
-import { type MeanDose, meanDoseDefinition } from "./mean-dose.js";
-import { type SquaredDose, squaredDoseDefinition } from "./squared-dose.js";
-import { type SquaredNorm, squaredNormDefinition } from "./squared-norm.js";
-import { type TotalVariation, totalVariationDefinition } from "./total-variation.js";
+import { eudDefinition } from "./eud.js";
+import { discreteValuesDefinition } from "./image/discrete-values.js";
+import { weightedVariationDefinition } from "./image/weighted-variation.js";
+import type { Objective } from "./kinds.js";
+import { l1Definition } from "./l1.js";
+import { linearCostDefinition } from "./linear-cost.js";
+import { meanDoseDefinition } from "./mean-dose.js";
+import { squaredDoseDefinition } from "./squared-dose.js";
+import { squaredNormDefinition } from "./squared-norm.js";
+import { totalVariationDefinition } from "./total-variation.js";
 import type { ObjectiveDefinition } from "./types.js";
-import { type WeightedSum, weightedSumDefinition } from "./weighted-sum.js";
+import { weightedSumDefinition } from "./weighted-sum.js";
 
-export type Objective =
-  | Applied<Objective>
-  | CustomObjective
-  | EquivalentUniformDose
-  | L1Norm
-  | LinearCost
-  | MeanDose
-  | SquaredDose
-  | SquaredNorm
-  | TotalVariation
-  | WeightedSum;
-
+/** By `kind`. The command takes its terms from here too. */
 export const objectiveDefinitions: Record<string, ObjectiveDefinition<never>> = {
-  eud: eudDefinition,
+  tv: totalVariationDefinition,
+  "weighted-tv": weightedVariationDefinition,
+  "discrete-values": discreteValuesDefinition,
   l1: l1Definition,
+  "squared-norm": squaredNormDefinition,
   linear: linearCostDefinition,
   "mean-dose": meanDoseDefinition,
   overdose: squaredDoseDefinition,
-  "squared-norm": squaredNormDefinition,
-  sum: weightedSumDefinition(defineObjective),
-  tv: totalVariationDefinition,
   underdose: squaredDoseDefinition,
+  eud: eudDefinition,
+  sum: weightedSumDefinition(defineObjective),
 };
 
 /** How to run an objective. */

@@ -1,7 +1,5 @@
-import { fillChecked } from "../engine/slabs.js";
-import type { Vector } from "../engine/vector.js";
-import { checkList, checkValues } from "../problem/checks.js";
-import type { Numbers } from "../problem/matrix-types.js";
+import { checkList, checkValues, type Numbers } from "../core/checks.js";
+import type { Vector } from "../runtime/vector.js";
 import type { BoundObjective, ObjectiveDefinition } from "./types.js";
 
 export interface LinearCost {
@@ -12,7 +10,10 @@ export interface LinearCost {
   readonly isMaximized?: boolean;
 }
 
-/** φ(x) = ⟨cost, x⟩ */
+/**
+ * φ(x) = ⟨cost, x⟩
+ * @example solve({ constraints, objective: linearCost([1, -2]) })
+ */
 export function linearCost(cost: Numbers): LinearCost {
   checkList(cost, "cost");
   checkValues(cost, "cost");
@@ -33,11 +34,13 @@ export function fromCost(cost: Vector): BoundObjective {
 }
 
 export const linearCostDefinition: ObjectiveDefinition<LinearCost> = {
+  makers: { linearCost: { make: linearCost, first: "cost", fields: { cost: "list" } } },
+  terms: { linear: { make: (_, { cost }) => linearCost(cost()) } },
   unknowns: ({ cost }) => cost.length,
-  bind({ cost, constant = 0, isMaximized }, space) {
+  bind({ cost, constant = 0, isMaximized }, workspace) {
     const sign = isMaximized ? -1 : 1;
-    const vector = fillChecked(space.vector(), cost, "cost");
-    const phi = fromCost(vector.combine(sign, vector, 0, vector));
+    const vector = workspace.vector().load(cost, "cost");
+    const phi = fromCost(vector.scale(sign));
     return { ...phi, value: (x) => phi.value(x) + sign * constant, linear: constant === 0, isMaximized };
   },
 };

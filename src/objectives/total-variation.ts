@@ -1,5 +1,7 @@
-import { checkKeys, checkNumber, expectOption, isCount, isList } from "../problem/checks.js";
+import { checkKeys, checkNumber, expectOption, isCount, isList } from "../core/checks.js";
+import type { Vector } from "../runtime/vector.js";
 import { fromKernel, type ObjectiveDefinition } from "./types.js";
+import { PROXIMAL_HALO, VariationProximal } from "./variation-proximal.js";
 
 export interface TotalVariationOptions {
   /** [length], [height, width] or [depth, height, width]. The last index runs fastest. */
@@ -14,7 +16,10 @@ export interface TotalVariation extends Readonly<TotalVariationOptions> {
   readonly kind: "tv";
 }
 
-/** φ(x) = Σ ‖∇x‖ over the pixels, with forward differences. */
+/**
+ * φ(x) = Σ ‖∇x‖ over the pixels, with forward differences.
+ * @example solve({ constraints, objective: totalVariation({ shape: [256, 256] }) })
+ */
 export function totalVariation(options: TotalVariationOptions): TotalVariation {
   checkKeys(options, ["shape", "anisotropic", "huber"], "totalVariation");
   const { shape, anisotropic = false, huber = 0 } = options;
@@ -34,21 +39,58 @@ export function totalVariation(options: TotalVariationOptions): TotalVariation {
   return Object.freeze({ kind: "tv", shape: [...shape], anisotropic, huber });
 }
 
+function subgradientKernel({
+  shape,
+  anisotropic,
+  huber = 0,
+}: TotalVariation): (x: Vector, s: Vector) => Float64Array {
+  const [depth, height, width] = [1, 1, ...shape].slice(-3);
+  if (depth > 1 || anisotropic || huber > 0) {
+    return (whole, result) =>
+      whole.runOnSlices(result, height * width, 1, (x, s, first, end, slices) => {
+        const args = [x, s, slices, height, width, Boolean(anisotropic), huber] as const;
+        x.engine.reserveScratch(6 * (width * x.engine.bytes + 48));
+        return x.engine.split(
+          "volumeVariation",
+          first * height,
+          end * height,
+          32,
+          2 * (end - first) * height * width,
+          ...args,
+        );
+      });
+  }
+  return (x, s) => {
+    x.engine.reserveScratch(width * x.engine.bytes + 16);
+    return x.engine.split("totalVariation", 0, height, 32, x.length, x, s, height, width);
+  };
+}
+
 export const totalVariationDefinition: ObjectiveDefinition<TotalVariation> = {
+  makers: {
+    totalVariation: {
+      make: totalVariation,
+      fields: { shape: "shape", anisotropic: "switch?", huber: "number?" },
+    },
+  },
+  terms: {
+    tv: { make: (_, { shape }) => totalVariation({ shape: shape() }) },
+    "anisotropic-tv": { make: (_, { shape }) => totalVariation({ shape: shape(), anisotropic: true }) },
+    "huber-tv": { parameter: "DELTA", make: (huber, { shape }) => totalVariation({ shape: shape(), huber }) },
+  },
   unknowns: ({ shape }) => shape.reduce((count, side) => count * side),
-  bind({ shape, anisotropic, huber = 0 }, space) {
-    const { engine } = space;
-    const [depth, height, width] = [1, 1, ...shape].slice(-3);
-    if (depth > 1 || anisotropic || huber > 0) {
-      engine.reserveScratch(6 * (width * engine.bytes + 48));
-      const args = [depth, height, width, Number(anisotropic), huber];
-      return fromKernel(space, (x, s) =>
-        engine.split("volumeVariation", 0, depth * height, 32, 2 * x.length, x.address, s.address, ...args),
-      );
-    }
-    engine.reserveScratch(width * engine.bytes + 16);
-    return fromKernel(space, (x, s) =>
-      engine.split("totalVariation", 0, height, 32, x.length, x.address, s.address, height, width),
-    );
+  bind(objective, workspace) {
+    const tiles = new VariationProximal(workspace.engine, objective);
+    const byEngine = new Map([[workspace.engine, tiles]]);
+    const step = (whole: Vector, weight: number, result: Vector): Float64Array =>
+      whole.runOnSlices(result, tiles.sliceLength, PROXIMAL_HALO, (x, s, first, end, depth) => {
+        const own = byEngine.get(x.engine) ?? new VariationProximal(x.engine, objective);
+        byEngine.set(x.engine, own);
+        return Float64Array.of(own.step(x, weight, s, depth, first, end), 0, 0, 0);
+      });
+    return {
+      ...fromKernel(workspace, subgradientKernel(objective)),
+      proximal: { step: (x, weight, s) => Math.sqrt(step(x, weight, s)[0]), slope: tiles.slope },
+    };
   },
 };

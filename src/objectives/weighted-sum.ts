@@ -1,20 +1,13 @@
-import { checkKeys, checkNumber, expectOption } from "../problem/checks.js";
-import { FejerError } from "../problem/errors.js";
-import type { Objective } from "./index.js";
-import type { ObjectiveDefinition } from "./types.js";
+import { checkKeys, checkNumber, expectOption } from "../core/checks.js";
+import { FejerError } from "../core/errors.js";
+import type { Vector } from "../runtime/vector.js";
+import type { Objective, WeightedSum, WeightedTerm } from "./kinds.js";
+import type { BoundObjective, ObjectiveDefinition, Proximal } from "./types.js";
 
-export interface WeightedTerm {
-  objective: Objective;
-  /** Default 1. */
-  weight?: number;
-}
-
-export interface WeightedSum {
-  readonly kind: "sum";
-  readonly terms: readonly Readonly<Required<WeightedTerm>>[];
-}
-
-/** φ(x) = Σ weight · objective(x) */
+/**
+ * φ(x) = Σ weight · objective(x)
+ * @example weightedSum([{ objective: totalVariation({ shape }) }, { objective: l1Norm(), weight: 0.1 }])
+ */
 export function weightedSum(terms: readonly WeightedTerm[]): WeightedSum {
   const isListed = Array.isArray(terms) && terms.length > 0;
   expectOption(isListed, "the terms of weightedSum", "a list of at least one { objective, weight }", terms);
@@ -33,9 +26,27 @@ export function weightedSum(terms: readonly WeightedTerm[]): WeightedSum {
   return Object.freeze({ kind: "sum", terms: Object.freeze(checked) });
 }
 
+/** The terms' proximal steps, one after the other, if all have one. */
+function inTurn(
+  terms: readonly { weight: number; phi: BoundObjective }[],
+  part: Vector,
+): Proximal | undefined {
+  const steps = terms.flatMap(({ weight, phi }) => (phi.proximal ? [{ ...phi.proximal, weight }] : []));
+  if (steps.length < Math.max(1, terms.length)) return undefined;
+  return {
+    step(x, factor, s) {
+      s.copy(x);
+      for (const { step, weight } of steps) if (step(s, factor * weight, part) > 0) s.add(-1, part);
+      return s.combine(1, x, -1, s).norm();
+    },
+    slope: Math.hypot(...steps.map(({ weight, slope }) => weight * slope)),
+  };
+}
+
 export const weightedSumDefinition = (
   define: (objective: Objective) => ObjectiveDefinition<Objective>,
 ): ObjectiveDefinition<WeightedSum> => ({
+  makers: { weightedSum: { make: weightedSum, first: "terms", fields: { terms: "terms" } } },
   unknowns({ terms }) {
     const sizes = terms.map(({ objective }) => define(objective).unknowns?.(objective));
     const first = sizes.findIndex((size) => size !== undefined);
@@ -44,11 +55,11 @@ export const weightedSumDefinition = (
     const clash = `is for ${sizes[odd]} unknowns, but term ${first} is for ${sizes[first]}`;
     throw new FejerError("size-mismatch", `term ${odd} of weightedSum ${clash}`);
   },
-  bind(sum, space) {
+  bind(sum, workspace) {
     const terms = sum.terms
       .filter(({ weight }) => weight > 0)
-      .map(({ objective, weight }) => ({ weight, phi: define(objective).bind(objective, space) }));
-    const part = space.vector();
+      .map(({ objective, weight }) => ({ weight, phi: define(objective).bind(objective, workspace) }));
+    const part = workspace.vector();
     return {
       value: (x) => terms.reduce((total, { weight, phi }) => total + weight * phi.value(x), 0),
       subgradient(x, s) {
@@ -56,6 +67,7 @@ export const weightedSumDefinition = (
         for (const { weight, phi } of terms) if (phi.subgradient(x, part) > 0) s.add(weight, part);
         return s.norm();
       },
+      proximal: inTurn(terms, part),
       convex: terms.every(({ phi }) => phi.convex),
       linear: terms.every(({ phi }) => phi.linear),
     };

@@ -1,27 +1,15 @@
-// The worker's side of jobs.ts. A job is a generator, and the page gets all that it yields.
+// The playground's worker.
 
-import { nextTurn } from "../engine/platform.js";
-import { FejerError } from "../problem/errors.js";
+import { registerScans } from "../ct/projectors/index.js";
+import { parent } from "../runtime/spawn.js";
+import { answer } from "../solver/remote/answer.js";
 import { benchmark } from "./benchmark/job.js";
-import { reconstruct } from "./reconstruct/job.js";
+import { reconstructSource } from "./reconstruct/job/index.js";
 
-const jobs = { benchmark, reconstruct };
+const jobs = { benchmark, reconstruct: reconstructSource };
 
 export type Jobs = typeof jobs;
-export type Reply = { update: unknown } | { error: string } | "done";
 
-const reply = (message: Reply): void => postMessage(message);
-
-addEventListener("message", async ({ data }: MessageEvent<{ name: keyof Jobs; input: never }>) => {
-  try {
-    for await (const update of jobs[data.name](data.input)) {
-      reply({ update });
-      await nextTurn();
-    }
-    reply("done");
-  } catch (error) {
-    reply({
-      error: error instanceof FejerError ? error.message : `The job could not be finished (${error}).`,
-    });
-  }
-});
+registerScans();
+const page = parent();
+page.listen(answer(jobs, page));

@@ -1,13 +1,12 @@
 // The figures of a run, a comparison and an analysis as rows of text, for the page and for the terminal.
 
+import type { Comparison } from "../analysis/twin/compare.js";
+import type { Match } from "../analysis/twin/gain.js";
 import type { Analysis, Inequality, Statements } from "../analysis/types.js";
-import { formatNumber } from "../problem/format.js";
-import type { Comparison } from "../solver/compare.js";
-import type { Match } from "../solver/gain.js";
+import { formatNumber } from "../core/format.js";
+import type { Outcome } from "../ct/pipeline/types.js";
 import type { Result } from "../solver/types.js";
 import { COLORS, type Stroke } from "./svg.js";
-
-export type Outcome = Result | Comparison;
 
 export function runsOf(outcome: Outcome): (Stroke & { run: Result })[] {
   const label = outcome.objective === null ? "result" : "superiorized";
@@ -32,6 +31,20 @@ export function summaryRows(outcome: Outcome): string[][] {
     ...(outcome.objective === null ? [] : [row("objective", (run) => formatNumber(run.objective ?? NaN))]),
     row("seconds", (run) => run.seconds.toFixed(3)),
   ];
+}
+
+/** A heading, and one line a constraint. */
+export function constraintRows({ constraints = [] }: Result): string[][] {
+  const hasPriorities = constraints.some(({ priority }) => priority !== 0);
+  const rows = constraints.map(({ name, priority, maxViolation, residual }) => [
+    name,
+    formatNumber(maxViolation),
+    formatNumber(residual),
+    String(priority),
+  ]);
+  return [["", "largest violation", "residual", "priority"], ...rows].map((row) =>
+    hasPriorities ? row : row.slice(0, -1),
+  );
 }
 
 export function gainRows({ gain, gainCeiling, atEqualIterations, atEqualResidual }: Comparison): string[][] {
@@ -62,7 +75,11 @@ export function analysisRows(analysis: Analysis): string[][] {
     ["start distance ‖y⁰ − ĉ‖", analysis.startDistance, ""],
     ["distance d to the target", analysis.distance, passes > 0 ? `at least, after ${passes} passes` : ""],
     ["reach", reach?.radius, "the run ends within this of the anchor"],
-    ["minimum budget", analysis.minimumBudget, "d − ‖y⁰ − ĉ‖: necessary, not sufficient"],
+    [
+      "least budget",
+      analysis.outcome === "empty-target" ? null : (analysis.remedy?.budget ?? analysis.minimumBudget),
+      "necessary, not sufficient",
+    ],
     ["minimum start distance", analysis.minimumStartDistance, "(d/B − 1)B₀"],
   ];
   return rows.flatMap(([name, value, note]) =>

@@ -1,11 +1,12 @@
 // A problem with two unknowns as a picture: the sets, the target, both paths and the reach ball.
 
 import type { Analysis } from "../analysis/types.js";
-import { valueAt } from "../problem/checks.js";
+import { valueAt } from "../core/checks.js";
+import type { Outcome } from "../ct/pipeline/types.js";
+import { borrow } from "../runtime/workspace.js";
 import { Session } from "../solver/session.js";
-import { withSession } from "../solver/solve.js";
 import type { SolveOptions } from "../solver/types.js";
-import { type Outcome, runsOf } from "./figures.js";
+import { runsOf } from "./figures.js";
 import { type Content, type Markup, markup } from "./markup.js";
 import type { Point } from "./polygon.js";
 import { regionsOf } from "./regions.js";
@@ -118,7 +119,7 @@ function circle(view: Viewport, { center, radius, color, isDashed }: Ball): Mark
   return markup`<circle cx="${x}" cy="${y}" r="${r}" fill="${color}" fill-opacity="0.07" stroke="${color}" stroke-width="1.5"${isDashed && markup` stroke-dasharray="6 4"`}/>`;
 }
 
-/** The name goes above or below, on the side away from `other`. */
+/** A point's label goes above or below it, on the side away from `other`. */
 function mark(view: Viewport, point: Point, name: string, other: Point): Content {
   const [x, y] = view.toScreen(point);
   const offset = point[1] < other[1] || (point[1] === other[1] && name === "start") ? 21 : -12;
@@ -141,7 +142,7 @@ export async function drawPlane(scene: Scene): Promise<Markup> {
   const view = viewOf([...paths.flatMap(({ points }) => points), ...anchors], balls, analysis?.distance ?? 0);
   // A little wider than the picture, so that the frame's own edges are not seen.
   const frame = new Viewport(frameAround(view.corners, 0.02), WIDTH, HEIGHT).corners;
-  const { sets, feasible, target, isPartial } = await withSession(
+  const { sets, feasible, target, isPartial } = await borrow(
     Session.open({ constraints, objective, x0: start }, "renderReport"),
     async (session) => regionsOf(session, frame, analysis?.level ?? null, 0.1 / view.scale),
   );

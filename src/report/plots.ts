@@ -1,8 +1,9 @@
 // The report's plots of a run.
 
 import type { Analysis } from "../analysis/types.js";
-import type { HistoryEntry } from "../solver/types.js";
-import { type Outcome, runsOf } from "./figures.js";
+import type { Outcome } from "../ct/pipeline/types.js";
+import type { HistoryEntry, Result } from "../solver/types.js";
+import { runsOf } from "./figures.js";
 import type { Content } from "./markup.js";
 import { type Axis, type Level, plot, type Series } from "./plot.js";
 import type { Point } from "./polygon.js";
@@ -29,9 +30,28 @@ function reachPlot({ reach, distance }: Analysis): Content {
   );
 }
 
+/** An objective may lie this many times the spread of the runs' ends beyond them, and still be drawn. */
+const VIEW = 3;
+
+/**
+ * Whether to draw an iterate's objective. Long steps can carry one far outside the constraints, to an objective that
+ * no feasible point comes near, which would flatten the rest of the plot.
+ */
+export function withinView(runs: readonly Result[]): (entry: HistoryEntry) => boolean {
+  const ends = runs.map(({ objective }) => objective ?? 0);
+  const [low, high] = [Math.min(...ends), Math.max(...ends)];
+  const margin = VIEW * Math.max(high - low, 0.1 * Math.abs(low)) || Infinity;
+  const farthest = Math.max(...runs.map(({ residual }) => residual));
+  return ({ objective, residual }) =>
+    objective === null || residual <= farthest || (objective >= low - margin && objective <= high + margin);
+}
+
 export function plotsOf(outcome: Outcome, analysis: Analysis | undefined): Content {
-  const series = (point: (entry: HistoryEntry) => Point): Series[] =>
-    runsOf(outcome).map(({ run, ...stroke }) => ({ ...stroke, points: run.history.map(point) }));
+  const series = (point: (entry: HistoryEntry) => Point, isShown = (_: HistoryEntry) => true): Series[] =>
+    runsOf(outcome).map(({ run, ...stroke }) => ({
+      ...stroke,
+      points: run.history.filter(isShown).map(point),
+    }));
   const residuals = plot(
     ITERATION,
     RESIDUAL,
@@ -39,19 +59,20 @@ export function plotsOf(outcome: Outcome, analysis: Analysis | undefined): Conte
   );
   if (outcome.objective === null) return residuals;
   const target = level("target level", COLORS.target, analysis?.level);
+  const inView = withinView(runsOf(outcome).map(({ run }) => run));
   const [spent] = series((entry) => [entry.iteration, entry.spent]);
   return [
     residuals,
     plot(
       ITERATION,
       OBJECTIVE,
-      series((entry) => [entry.iteration, entry.objective ?? 0]),
+      series((entry) => [entry.iteration, entry.objective ?? 0], inView),
       target,
     ),
     plot(
       RESIDUAL,
       OBJECTIVE,
-      series((entry) => [entry.residual, entry.objective ?? 0]),
+      series((entry) => [entry.residual, entry.objective ?? 0], inView),
       target,
     ),
     plot(

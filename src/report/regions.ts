@@ -1,9 +1,11 @@
 // The sets of a problem with two unknowns, as polygons in a frame.
 
-import type { Vector } from "../engine/vector.js";
-import { valueAt } from "../problem/checks.js";
-import type { LinearConstraint } from "../problem/linear.js";
-import { type ReadableMatrix, RowReader } from "../problem/row-reader.js";
+import { valueAt } from "../core/checks.js";
+import { operatorOf } from "../operators/index.js";
+import type { ReadableMatrix } from "../operators/matrix-types.js";
+import { RowReader } from "../operators/row-reader.js";
+import type { Vector } from "../runtime/vector.js";
+import type { LinearConstraint } from "../sets/linear.js";
 import type { Session } from "../solver/session.js";
 import { carve, clip, type HalfPlane, type Point } from "./polygon.js";
 
@@ -23,7 +25,7 @@ const sidesOf = (a: number, b: number, lower: number, upper: number): HalfPlane[
   [[-a, -b, -lower] as HalfPlane, [a, b, upper] as HalfPlane].filter(([, , c]) => c < Infinity);
 
 function rowSides({ matrix, lower, upper }: LinearConstraint): HalfPlane[] {
-  const reader = new RowReader(matrix as ReadableMatrix);
+  const reader = new RowReader(operatorOf(matrix).stored as ReadableMatrix);
   return Array.from({ length: reader.rows }, (_, row) => {
     const normal = [0, 0];
     for (let at = reader.read(row) - 1; at >= 0; at--) normal[reader.indices[at]] = reader.values[at];
@@ -38,10 +40,10 @@ function flatSides({ problem: { linear, box } }: Session): HalfPlane[] {
   return [...bounds, ...linear.flatMap(rowSides)];
 }
 
-/** `slack` is the error that the picture can bear. It also keeps a line or a point from vanishing. */
+/** `slack` is the error allowed in the outlines. Sets are widened by it, so that a line or a point stays visible. */
 export function regionsOf(session: Session, frame: Point[], level: number | null, slack: number): Regions {
-  const { space, objective, constraints } = session;
-  const [x, s] = [space.vector(), space.vector()];
+  const { workspace, objective, constraints } = session;
+  const [x, s] = [workspace.vector(), workspace.vector()];
   const pointOf = ({ array }: Vector): Point => [array[0], array[1]];
   const convex = constraints.sets.filter(({ set }) => set.convex);
   const separators = convex.map(({ set }) => (point: Point): HalfPlane => {

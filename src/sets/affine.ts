@@ -1,10 +1,12 @@
 // {x : Bx = c}, projected on exactly: the equations are made orthonormal once, and then one pass over them lands
 // on all of them.
 
-import { checkKeys, checkLength, checkValues, type Values, valueAt } from "../problem/checks.js";
-import { FejerError } from "../problem/errors.js";
-import { checkMatrix, isRowList, shapeOf } from "../problem/matrix.js";
-import { type ReadableMatrix, RowReader } from "../problem/row-reader.js";
+import { checkKeys, checkLength, checkValues, dot, type Values, valueAt } from "../core/checks.js";
+import { FejerError } from "../core/errors.js";
+import { checkMatrix, operatorOf } from "../operators/index.js";
+import { shapeOf } from "../operators/matrix.js";
+import type { ReadableMatrix } from "../operators/matrix-types.js";
+import { RowReader } from "../operators/row-reader.js";
 import type { SetDefinition } from "./types.js";
 
 export interface Affine {
@@ -18,25 +20,22 @@ const [MOST_WORK, MOST_ENTRIES] = [2e9, 5e7];
 /** Of a row's length, less than this is left when it depends on the others. Its limit may then be off by CLASH. */
 const [DEPENDENT, CLASH] = [1e-10, 1e-7];
 
-/** equations · x = equals, all at once. For many equations, `linear` is the tool. */
+/**
+ * equations · x = equals, all at once. For many equations, `linear` is the tool.
+ * @example affine([[1, 1, 1]], { equals: 1 })
+ */
 export function affine(equations: ReadableMatrix, options: { equals: Values }): Affine {
   const [rows, columns] = checkMatrix(equations);
   checkKeys(options, ["equals"], "affine");
   checkValues(options.equals, "equals");
   checkLength(options.equals, rows, "equals", "equations");
   const rank = Math.min(rows, columns);
-  const isScan = !isRowList(equations) && (equations.format as string) === "rays";
-  if (isScan || rank * columns > MOST_ENTRIES || rows * rank * columns > MOST_WORK) {
-    const what = isScan ? "a scan" : `${rows} equations in ${columns} unknowns`;
+  const { stored, name } = operatorOf(equations);
+  if (!stored || rank * columns > MOST_ENTRIES || rows * rank * columns > MOST_WORK) {
+    const what = stored ? `${rows} equations in ${columns} unknowns` : name;
     throw new FejerError("too-large", `affine cannot keep a dense basis of ${what}. Use linear.`);
   }
   return Object.freeze({ kind: "affine", equations, equals: options.equals });
-}
-
-function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let j = 0; j < a.length; j++) sum += a[j] * b[j];
-  return sum;
 }
 
 /** Gram-Schmidt in f64, twice for each row, which keeps the basis orthogonal to rounding. */
@@ -70,10 +69,11 @@ function orthonormalize({ equations, equals }: Affine): { normal: Float64Array; 
 }
 
 export const affineDefinition: SetDefinition<Affine> = {
+  makers: { affine: { make: affine, first: "matrix", fields: { matrix: "matrix", equals: "values" } } },
   unknowns: ({ equations }) => shapeOf(equations)[1],
-  bind(set, space) {
+  bind(set, workspace) {
     const planes = orthonormalize(set).map(({ normal, offset }) => ({
-      normal: space.vector().set(normal),
+      normal: workspace.vector().set(normal),
       offset,
     }));
     return {

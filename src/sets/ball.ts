@@ -1,5 +1,4 @@
-import { fillChecked } from "../engine/slabs.js";
-import { checkKeys, checkNumber, checkValues, lengthOf, type Values } from "../problem/checks.js";
+import { checkKeys, checkNumber, checkValues, lengthOf, type Values } from "../core/checks.js";
 import type { SetDefinition } from "./types.js";
 
 export interface BallOptions {
@@ -12,7 +11,10 @@ export interface Ball extends Readonly<Required<BallOptions>> {
   readonly kind: "ball";
 }
 
-/** ‖x − center‖ ≤ radius */
+/**
+ * ‖x − center‖ ≤ radius
+ * @example ball({ center: [1, 2], radius: 3 })
+ */
 export function ball(options: BallOptions): Ball {
   checkKeys(options, ["center", "radius"], "ball");
   const { center = 0, radius } = options;
@@ -22,9 +24,10 @@ export function ball(options: BallOptions): Ball {
 }
 
 export const ballDefinition: SetDefinition<Ball> = {
+  makers: { ball: { make: ball, fields: { center: "values?", radius: "number" } } },
   unknowns: ({ center }) => lengthOf(center),
-  bind(set, space) {
-    const center = fillChecked(space.vector(), set.center, "center");
+  bind(set, workspace) {
+    const center = workspace.vector().load(set.center, "center");
     return {
       project(x) {
         const share = set.radius / x.distance(center);

@@ -1,5 +1,4 @@
-import { handOut, takeBack } from "../engine/callback.js";
-import type { Numbers } from "../problem/matrix-types.js";
+import type { Numbers } from "../core/checks.js";
 import type { SetDefinition } from "./types.js";
 
 /** A set of your own, given by its projection. */
@@ -13,8 +12,8 @@ export interface CustomSet {
 export const customSet: SetDefinition<CustomSet> = {
   bind: (set) => ({
     project(x) {
-      const copy = handOut(x);
-      takeBack(x, set.project(copy) ?? copy, "the result of project(x)");
+      const copy = x.read(0, new Float64Array(x.length));
+      x.loadResult(set.project(copy) ?? copy, "the result of project(x)");
     },
     convex: set.convex === true,
     nonexpansive: set.convex === true,

@@ -1,5 +1,5 @@
-import { checkKeys, checkNumber } from "../problem/checks.js";
-import { FejerError } from "../problem/errors.js";
+import { checkKeys, checkNumber } from "../core/checks.js";
+import { FejerError } from "../core/errors.js";
 import type { SetDefinition } from "./types.js";
 
 export interface DoseVolumeOptions {
@@ -13,7 +13,10 @@ export interface DoseVolume extends Readonly<DoseVolumeOptions> {
   readonly kind: "dose-volume";
 }
 
-/** At most `fraction` of the entries lie `above` a dose, or `below` one. */
+/**
+ * At most `fraction` of the entries lie `above` a dose, or `below` one.
+ * @example appliedTo(doseVolume({ fraction: 0.2, above: 30 }), { matrix, indices: organ })
+ */
 export function doseVolume(options: DoseVolumeOptions): DoseVolume {
   checkKeys(options, ["fraction", "above", "below"], "doseVolume");
   const { fraction, above, below } = options;
@@ -25,16 +28,18 @@ export function doseVolume(options: DoseVolumeOptions): DoseVolume {
 }
 
 export const doseVolumeDefinition: SetDefinition<DoseVolume> = {
-  bind({ fraction, above, below = 0 }, space) {
-    const { engine, unknowns } = space;
+  makers: {
+    doseVolume: { make: doseVolume, fields: { fraction: "number", above: "number?", below: "number?" } },
+  },
+  bind({ fraction, above, below = 0 }, workspace) {
+    const { engine, unknowns } = workspace;
     // 0.29 × 100 is just under 29.
     const allowed = Math.floor(fraction * unknowns * (1 + 1e-14));
     const [sign, limit] = above === undefined ? [-1, below] : [1, above];
-    const [work, list] = [space.vector().address, engine.newU32(unknowns).byteOffset];
+    const [work, list] = [workspace.vector(), engine.newArray(Uint32Array, unknowns)];
     const convex = allowed === 0 || allowed === unknowns;
     return {
-      project: (x) =>
-        void engine.call("doseVolume", 0, unknowns, x.address, sign, limit, allowed, work, list),
+      project: (x) => void engine.call("doseVolume", 0, unknowns, x, sign, limit, allowed, work, list),
       convex,
       nonexpansive: convex,
     };

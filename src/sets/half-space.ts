@@ -1,6 +1,5 @@
-import { fillChecked } from "../engine/slabs.js";
-import { checkKeys, checkNumber, checkValues, lengthOf, type Values } from "../problem/checks.js";
-import { FejerError } from "../problem/errors.js";
+import { checkKeys, checkNumber, checkValues, lengthOf, type Values } from "../core/checks.js";
+import { FejerError } from "../core/errors.js";
 import type { SetDefinition } from "./types.js";
 
 export interface HalfSpaceOptions {
@@ -12,7 +11,10 @@ export interface HalfSpace extends Readonly<HalfSpaceOptions> {
   readonly kind: "half-space";
 }
 
-/** ⟨normal, x⟩ ≤ upper */
+/**
+ * ⟨normal, x⟩ ≤ upper
+ * @example halfSpace({ normal: [1, 1], upper: 2 })
+ */
 export function halfSpace(options: HalfSpaceOptions): HalfSpace {
   checkKeys(options, ["normal", "upper"], "halfSpace");
   const { normal, upper } = options;
@@ -22,12 +24,13 @@ export function halfSpace(options: HalfSpaceOptions): HalfSpace {
 }
 
 export const halfSpaceDefinition: SetDefinition<HalfSpace> = {
+  makers: { halfSpace: { make: halfSpace, fields: { normal: "values", upper: "number" } } },
   unknowns: ({ normal }) => lengthOf(normal),
-  bind(set, space) {
-    const normal = fillChecked(space.vector(), set.normal, "normal");
+  bind(set, workspace) {
+    const normal = workspace.vector().load(set.normal, "normal");
     const squaredNorm = normal.dot(normal);
     if (!(squaredNorm > 0 && squaredNorm < Infinity)) {
-      const message = `the normal of halfSpace has length ${Math.sqrt(squaredNorm)} in ${space.engine.precision}`;
+      const message = `the normal of halfSpace has length ${Math.sqrt(squaredNorm)} in ${workspace.engine.precision}`;
       throw new FejerError("invalid-value", `${message}. Give one of a length nearer to 1.`);
     }
     return {

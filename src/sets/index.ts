@@ -1,10 +1,9 @@
-import type { Applied } from "../problem/applied.js";
-import type { Box } from "../problem/box.js";
-import { describe, FejerError } from "../problem/errors.js";
+import { describe, FejerError } from "../core/errors.js";
+import type { Applied } from "../operators/applied.js";
 import { type Affine, affineDefinition } from "./affine.js";
 import { appliedSet } from "./applied.js";
 import { type Ball, ballDefinition } from "./ball.js";
-import { boxDefinition } from "./box.js";
+import { type Box, boxDefinition } from "./box.js";
 import { type CustomSet, customSet } from "./custom.js";
 import { type DoseVolume, doseVolumeDefinition } from "./dose-volume.js";
 import { type HalfSpace, halfSpaceDefinition } from "./half-space.js";

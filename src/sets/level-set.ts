@@ -1,7 +1,8 @@
 // The subgradient projection: x ← x − (φ(x) − level) s/‖s‖², the projection on a half-space that holds the set.
 
-import { defineObjective, type Objective } from "../objectives/index.js";
-import { checkKeys, checkNumber } from "../problem/checks.js";
+import { checkKeys, checkNumber } from "../core/checks.js";
+import { defineObjective } from "../objectives/index.js";
+import type { Objective } from "../objectives/kinds.js";
 import type { SetDefinition } from "./types.js";
 
 export interface LevelSet {
@@ -10,7 +11,10 @@ export interface LevelSet {
   readonly level: number;
 }
 
-/** objective(x) ≤ level */
+/**
+ * objective(x) ≤ level
+ * @example levelSet(l1Norm(), { level: 10 })
+ */
 export function levelSet(objective: Objective, options: { level: number }): LevelSet {
   defineObjective(objective);
   checkKeys(options, ["level"], "levelSet");
@@ -19,10 +23,13 @@ export function levelSet(objective: Objective, options: { level: number }): Leve
 }
 
 export const levelSetDefinition: SetDefinition<LevelSet> = {
+  makers: {
+    levelSet: { make: levelSet, first: "objective", fields: { objective: "objective", level: "number" } },
+  },
   unknowns: ({ objective }) => defineObjective(objective).unknowns?.(objective),
-  bind({ objective, level }, space) {
-    const phi = defineObjective(objective).bind(objective, space);
-    const s = space.vector();
+  bind({ objective, level }, workspace) {
+    const phi = defineObjective(objective).bind(objective, workspace);
+    const s = workspace.vector();
     return {
       project(x) {
         const excess = Math.max(0, phi.value(x) - level);

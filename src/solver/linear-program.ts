@@ -1,8 +1,8 @@
+import { checkKeys, expectOption, type Numbers } from "../core/checks.js";
 import { linearCost } from "../objectives/linear-cost.js";
-import { box } from "../problem/box.js";
-import { checkKeys, expectOption } from "../problem/checks.js";
-import { linear } from "../problem/linear.js";
-import type { Matrix, Numbers } from "../problem/matrix-types.js";
+import type { Matrix } from "../operators/matrix-types.js";
+import { box } from "../sets/box.js";
+import { linear } from "../sets/linear.js";
 import type { SolveOptions } from "./types.js";
 
 /** What `readMps` returns, or the same made by hand. A limit that is left out is infinite. */
@@ -24,6 +24,7 @@ const KEYS =
 /**
  * The options with which `solve` seeks a feasible point of a linear program, and improves its objective on the
  * way. The point is not, in general, optimal.
+ * @example await solve(linearProgram(await readMps(bytes)))
  */
 export function linearProgram(
   program: Program,

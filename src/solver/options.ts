@@ -1,53 +1,25 @@
 // Every option that is a number, a choice or a switch. The library checks it, and the command offers it as a
 // flag, from this one definition.
 
-import { MAX_THREADS } from "../engine/engine.js";
-import { methods } from "../method/index.js";
-import { orders } from "../method/orders.js";
-import { isCount } from "../problem/checks.js";
+import {
+  choice,
+  nonnegative,
+  type OptionDefinition,
+  orElse,
+  positive,
+  real,
+  toggle,
+  whole,
+} from "../core/options.js";
+import { methods } from "../methods/index.js";
+import { orders } from "../methods/orders.js";
+import { relaxationRules } from "../methods/relaxation.js";
+import { MAX_THREADS } from "../runtime/engine.js";
 import type { SolveOptions } from "./types.js";
 
-export interface OptionDefinition {
-  group: "method" | "steps" | "stopping" | "engine";
-  /** What stands for the value in the help; none for a switch. */
-  value?: string;
-  help: string;
-  wanted: string;
-  accepts(value: unknown): boolean;
-  choices?: readonly string[];
-  /** A default that does not depend on the problem or the method. */
-  fallback?: number | string;
-}
+export type OptionGroup = "method" | "steps" | "stopping" | "engine";
 
-type Check = Pick<OptionDefinition, "wanted" | "accepts" | "choices" | "value">;
-
-const real = (value: string, wanted: string, accepts: (number: number) => boolean): Check => ({
-  value,
-  wanted,
-  accepts: (given) => typeof given === "number" && accepts(given),
-});
-const positive = (value: string): Check => real(value, "a positive number", (x) => x > 0 && x < Infinity);
-const nonnegative = (value: string): Check =>
-  real(value, "a number from 0 up", (x) => x >= 0 && x < Infinity);
-const whole = (value: string, least: number, most = Infinity): Check =>
-  real(
-    value,
-    `a whole number from ${least} ${most < Infinity ? `to ${most}` : "up"}`,
-    (x) => isCount(x, least) && x <= most,
-  );
-const choice = (value: string, choices: readonly string[]): Check => ({
-  value,
-  choices,
-  wanted: `one of ${choices.join(", ")}`,
-  accepts: (given) => choices.includes(given as string),
-});
-const toggle: Check = { wanted: "true or false", accepts: (given) => typeof given === "boolean" };
-const orElse = (check: Check, other: string, accepts: (value: unknown) => boolean): Check => ({
-  ...check,
-  wanted: `${check.wanted}, or ${other}`,
-  accepts: (given) => check.accepts(given) || accepts(given),
-});
-const isFunction = (given: unknown): boolean => typeof given === "function";
+export const isFunction = (given: unknown): boolean => typeof given === "function";
 
 export const optionTable = {
   method: {
@@ -73,6 +45,11 @@ export const optionTable = {
     ...real("P", "a number from 0 to 1", (x) => x >= 0 && x <= 1),
     help: "divide the relaxation by k^P in iteration k",
   },
+  relaxationRule: {
+    group: "method",
+    ...choice("RULE", Object.keys(relaxationRules)),
+    help: "shrink a simultaneous method's relaxation by a Ψ strategy",
+  },
   damping: {
     group: "method",
     ...nonnegative("D"),
@@ -83,6 +60,12 @@ export const optionTable = {
   momentum: { group: "method", ...toggle, help: "accelerate a simultaneous method by Nesterov's momentum" },
   clip: { group: "method", ...choice("WHEN", ["row", "sweep"]), help: "when to project on the box" },
 
+  perturbation: {
+    group: "steps",
+    ...orElse(choice("KIND", ["gradient", "proximal"]), "a function", isFunction),
+    formerly: "gradient",
+    help: "where the steps go",
+  },
   stepScale: {
     group: "steps",
     ...positive("G"),
@@ -100,7 +83,16 @@ export const optionTable = {
     fallback: 20,
     help: "steps in each iteration",
   },
-  restart: { group: "steps", ...whole("R", 1), help: "go back to long steps every R iterations" },
+  stepHold: {
+    group: "steps",
+    ...whole("H", 0),
+    help: "iterations in all for which the steps may keep their length while that brings progress (default: to suit the limits, unless steps are given)",
+  },
+  restart: {
+    group: "steps",
+    ...orElse(whole("R|random", 1), '"random"', (given) => given === "random"),
+    help: "go back to long steps every R iterations, or by a random amount in each",
+  },
   accept: {
     group: "steps",
     ...choice("RULE", ["always", "nonascent"]),
@@ -124,6 +116,11 @@ export const optionTable = {
     ...orElse(positive("NORM|auto"), '"auto"', (given) => given === "auto"),
     help: "stop when the residual is down to noise of this norm; auto: when it looks most like white noise",
   },
+  noiseRule: {
+    group: "stopping",
+    ...choice("RULE", ["discrepancy", "monotone-error"]),
+    help: "how the residual is compared with --noise NORM",
+  },
   timeLimit: { group: "stopping", ...positive("S"), help: "most seconds" },
 
   precision: { group: "engine", ...choice("P", ["f32", "f64"]), help: "number type" },
@@ -139,12 +136,9 @@ export const optionTable = {
     fallback: "estimated",
     help: "residuals in the history",
   },
-} satisfies { [Name in keyof SolveOptions]?: OptionDefinition };
+} satisfies { [Name in keyof SolveOptions]?: OptionDefinition<OptionGroup> };
 
 export type OptionName = keyof typeof optionTable;
 
-export const optionsIn = (group: OptionDefinition["group"]): OptionName[] =>
+export const optionsIn = (group: OptionGroup): OptionName[] =>
   (Object.keys(optionTable) as OptionName[]).filter((name) => optionTable[name].group === group);
-
-export const flagOf = (name: string): string =>
-  `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;

@@ -1,13 +1,23 @@
-import type { Gap } from "../engine/vector.js";
-import type { Point } from "../method/point.js";
-import type { Scales } from "./scales.js";
+import type { IterateState } from "../methods/iterate-state.js";
+import type { Gap } from "../runtime/vector.js";
+import type { Scales } from "./stopping/scales.js";
 import type { HistoryEntry, Status } from "./types.js";
 
 /** A history that reaches this length drops every second entry. */
 const LONGEST_HISTORY = 2000;
 
+export const progressState = () => ({
+  iterations: 0,
+  /** The sum of all superiorization steps so far. */
+  spent: 0,
+  /** What `relativeResidual` is relative to. */
+  residualScale: 1,
+  historyStride: 1,
+});
+
 /** One problem on its way. What lasts from one iteration to the next is in `point` and `history`. */
 export class Run {
+  readonly progress: ReturnType<typeof progressState>;
   status: Status | undefined;
   history: HistoryEntry[] = [];
   /** The exact violations at the current point, if they have been worked out. */
@@ -17,38 +27,30 @@ export class Run {
   taken = 0;
 
   constructor(
-    readonly point: Point,
+    readonly point: IterateState,
     readonly scales: Scales,
-  ) {}
+  ) {
+    this.progress = point.state(progressState);
+  }
 
   get iterations(): number {
-    return this.point.numbers.iterations ?? 0;
+    return this.progress.iterations;
   }
 
-  /** The sum of all superiorization steps so far. */
-  get spent(): number {
-    return this.point.numbers.spent ?? 0;
-  }
-
-  /** What `relativeResidual` is relative to. */
-  get residualScale(): number {
-    return this.point.numbers.residualScale ?? 1;
-  }
-
-  /** The residual: exact if known, and else as the last sweep met it. */
+  /** The residual: exact if known, and else as the last sweep found it on its way. */
   get residual(): number {
-    return Math.sqrt(this.exact?.squared ?? this.point.met);
+    return Math.sqrt(this.exact?.squared ?? this.point.sweepResidual);
   }
 
   get isDueInHistory(): boolean {
-    return this.iterations % (this.point.numbers.historyStride ?? 1) === 0;
+    return this.iterations % this.progress.historyStride === 0;
   }
 
   record(entry: HistoryEntry): void {
     this.history.push(entry);
     if (this.history.length < LONGEST_HISTORY) return;
-    const stride = 2 * (this.point.numbers.historyStride ?? 1);
-    this.point.numbers.historyStride = stride;
+    const stride = 2 * this.progress.historyStride;
+    this.progress.historyStride = stride;
     this.history = this.history.filter(({ iteration }) => iteration % stride === 0);
   }
 }

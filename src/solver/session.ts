@@ -1,33 +1,43 @@
-import { checkRange, fillChecked } from "../engine/slabs.js";
-import { Space } from "../engine/space.js";
-import { Constraints } from "../method/constraints.js";
-import { Point } from "../method/point.js";
-import type { Problem } from "../method/problem.js";
-import type { Stepper } from "../method/types.js";
+import { checkKeys, checkLength, checkValues, type Values } from "../core/checks.js";
+import { FejerError } from "../core/errors.js";
+import { pick } from "../core/options.js";
+import { Constraints } from "../methods/constraints.js";
+import { IterateState } from "../methods/iterate-state.js";
+import type { Problem } from "../methods/problem.js";
+import type { Stepper } from "../methods/types.js";
 import { defineObjective } from "../objectives/index.js";
 import type { BoundObjective } from "../objectives/types.js";
-import { checkKeys, checkLength, checkValues, type Values } from "../problem/checks.js";
-import { FejerError } from "../problem/errors.js";
-import { checkLimits } from "../problem/linear.js";
-import { shapeOf } from "../problem/matrix.js";
+import { loadFormatsIn } from "../operators/deferred.js";
+import { shapeOf } from "../operators/matrix.js";
+import type { RealArray } from "../runtime/engine.js";
+import { checkRange, type Vector } from "../runtime/vector.js";
+import { Workspace } from "../runtime/workspace.js";
+import { checkLimits } from "../sets/linear.js";
 import type { CheckedStart, RowSums } from "./checkpoint/fingerprint.js";
-import { firstStep } from "./default-steps.js";
-import { pick, type Resolved, resolve } from "./resolve.js";
+import { firstStep, hasLinearCost } from "./perturbations/default-steps.js";
+import { directionOf, relative, withinBox } from "./perturbations/directions.js";
+import { stepLengths } from "./perturbations/lengths.js";
+import { MANY_STEPS, stepState } from "./perturbations/schedule.js";
+import { perturb, type Superiorization } from "./perturbations/superiorize.js";
+import { resolve } from "./resolve.js";
 import { Run } from "./run.js";
-import { measureScales } from "./scales.js";
-import { stepLengths } from "./schedule.js";
-import { perturb, type Superiorization } from "./superiorize.js";
-import type { Settings, SolveOptions, Start } from "./types.js";
+import { measureScales } from "./stopping/scales.js";
+import type { Resolved, Settings, SolveOptions, Start } from "./types.js";
+
+/** A start whose residual is below this share of the limits is so nearly feasible that it gives no scale. */
+const NEAR_START = 0.01;
 
 /** A packed problem with its method, and the runs on it: one, or a batch that goes in step. */
 export class Session {
   readonly problem: Problem;
   readonly constraints: Constraints;
   readonly objective: BoundObjective | undefined;
-  readonly stepper: Stepper;
-  readonly settings: Settings;
-  readonly superiorization: Superiorization | undefined;
+  stepper!: Stepper;
+  settings!: Settings;
+  superiorization: Superiorization | undefined;
   readonly rowSums: RowSums = new Map();
+  /** What every result must say. */
+  readonly warnings = new Set<string>();
   runs: Run[] = [];
   starts: readonly CheckedStart[] = [];
   /** Time that the runs took before they were resumed. */
@@ -35,12 +45,18 @@ export class Session {
   /** False for a twin. */
   isPerturbed = false;
   isDisposed = false;
-  private readonly points: Point[] = [];
-  private readonly probes: Point[] = [];
+  /** Gives results and progress their x. A caller that reads a huge x in pieces puts in something that copies nothing. */
+  exportPoint = (x: Vector): RealArray => x.toArray();
+  /** That of the loop which is running, for iterations that are too long to wait for. */
+  timeLimit: number | undefined;
+  private readonly points: IterateState[] = [];
+  private readonly probes: IterateState[] = [];
 
   /** `problems` is the most runs that will go at once. The session has none until `start`. */
   static async open(options: SolveOptions, owner: string, problems = 1, capacity?: number): Promise<Session> {
     const startedAt = performance.now();
+    const loading = loadFormatsIn(options);
+    if (loading) await loading;
     return Session.of(resolve(options, problems, owner), options.x0, startedAt, problems, capacity);
   }
 
@@ -52,28 +68,43 @@ export class Session {
     capacity?: number,
   ): Promise<Session> {
     const { precision, threads } = resolved.settings;
-    const space = await Space.open({ unknowns: resolved.problem.unknowns, precision, threads, capacity });
+    const { unknowns, operators, group } = resolved.problem;
+    const slicing = operators.length === 1 ? operators[0].slicing?.(precision === "f32" ? 4 : 8) : undefined;
+    const workspace = await Workspace.open({ unknowns, precision, threads, capacity, slicing, group });
     try {
-      return new Session(resolved, space, problems, x0, startedAt);
+      return new Session(resolved, workspace, problems, x0, startedAt);
     } catch (error) {
-      space.dispose();
+      workspace.dispose();
       throw error;
     }
   }
 
   private constructor(
-    readonly resolved: Resolved,
-    readonly space: Space,
+    public resolved: Resolved,
+    readonly workspace: Workspace,
     problems: number,
     private readonly x0: Values | undefined,
     /** When the clock of the current runs began. */
     public startedAt: number,
   ) {
-    const { problem, method, methodOptions, settings } = resolved;
-    const { width } = space.engine;
+    const { problem, method } = resolved;
+    const { width } = workspace.engine;
+    const lanes =
+      method.lanes && problems > width / 2 && problem.operators.every(({ rows }) => rows) ? width : 1;
     this.problem = problem;
-    this.constraints = new Constraints(problem, space, method.lanes && problems > width / 2 ? width : 1);
-    this.objective = problem.objective && defineObjective(problem.objective).bind(problem.objective, space);
+    this.constraints = new Constraints(problem, workspace, lanes);
+    this.objective =
+      problem.objective && defineObjective(problem.objective).bind(problem.objective, workspace);
+    this.configure(resolved);
+  }
+
+  /** Takes another method or other settings for the runs to come. The problem stays packed as it is. */
+  configure(resolved: Resolved): void {
+    const { method, methodOptions, settings } = resolved;
+    const { workspace } = this;
+    // Another method keeps other state.
+    if (method !== this.resolved.method) this.points.length = this.probes.length = 0;
+    this.resolved = resolved;
     const context = { constraints: this.constraints, clip: settings.clip ?? "sweep", seed: settings.seed };
     this.stepper = method.prepare(methodOptions, context);
     this.settings = Object.assign(
@@ -82,11 +113,18 @@ export class Session {
       settings,
     );
     const { objective } = this;
-    this.superiorization = objective && {
+    const { box } = this.constraints;
+    let direction = directionOf(settings, objective);
+    if (direction && box && settings.stepHold !== undefined && hasLinearCost(this.problem))
+      direction = withinBox(direction, box);
+    if (direction && method.isMultiplicative) direction = relative(direction, workspace);
+    this.superiorization = direction && {
       objective,
-      lengths: stepLengths(settings),
+      direction,
+      lengths: stepLengths(this.settings, workspace, objective),
       accept: settings.accept ?? "always",
       metric: this.stepper.metric,
+      isLate: () => this.isLate(),
     };
   }
 
@@ -106,28 +144,30 @@ export class Session {
     this.earlierSeconds = 0;
     this.isPerturbed = isPerturbed && this.superiorization !== undefined;
     this.runs = checked.map(({ x0, limits }, problem) => {
-      this.points[problem] ??= new Point(this.space, problem);
+      this.points[problem] ??= new IterateState(this.workspace, problem);
       const point = this.points[problem];
-      point.forget();
-      fillChecked(point.x, x0, "x0");
+      point.reset();
+      point.x.load(x0, "x0");
       this.constraints.setLimits(problem, limits);
-      const run = new Run(point, measureScales(this.constraints, problem));
+      const run = new Run(point, measureScales(this.constraints, problem, limits));
       if (run.scales.atZero === 0) this.measure([run]);
-      point.numbers.residualScale = run.scales.atZero || run.residual || run.scales.limits || 1;
-      point.numbers.stepScale = this.settings.stepScale;
+      const { atZero, limits: size } = run.scales;
+      run.progress.residualScale = atZero || (run.residual > NEAR_START * size ? run.residual : size) || 1;
+      point.state(stepState).stepScale = this.settings.stepScale;
+      if (this.isPerturbed) this.superiorization?.lengths.start?.(point, () => this.coldnessOf(run));
       return run;
     });
   }
 
   /** One iteration of Algorithm 3.2 for each run: superiorization's steps, then one pass over the constraints. */
   iterate(runs: readonly Run[]): void {
-    const { space, superiorization } = this;
+    const { workspace, superiorization } = this;
     const k = runs[0].iterations;
-    if (k === 0) this.scaleSteps(runs, true);
+    if (k === 0) this.scaleSteps(runs, Number(this.settings.steps) <= MANY_STEPS);
     for (const run of runs) {
       const { point } = run;
-      space.temporary(`previous ${point.problem}`).copy(point.x);
-      run.taken = this.isPerturbed && superiorization ? perturb(point, k, superiorization, space) : 0;
+      workspace.temporary(`previous ${point.problem}`).copy(point.x);
+      run.taken = this.isPerturbed && superiorization ? perturb(point, k, superiorization, workspace) : 0;
     }
     this.stepper.step(
       runs.map((run) => run.point),
@@ -135,7 +175,7 @@ export class Session {
     );
     for (const run of runs) this.finishIteration(run, k);
     const wantsExact = (run: Run): boolean => this.settings.history === "exact" && run.isDueInHistory;
-    this.measure(runs.filter((run) => wantsExact(run) || Number.isNaN(run.point.met)));
+    this.measure(runs.filter(wantsExact));
   }
 
   /** Works out the exact violations of the runs that lack them. */
@@ -159,65 +199,85 @@ export class Session {
    */
   scaleSteps(runs: readonly Run[], mayWait = false): void {
     if (!this.isPerturbed || this.settings.schedule) return;
-    const isFlat = ({ point }: Run): boolean => this.objective?.subgradient(point.x, this.space.spare) === 0;
-    const open = runs.filter((run) => run.point.numbers.stepScale === undefined);
+    const isFlat = ({ point }: Run): boolean =>
+      this.objective?.subgradient(point.x, this.workspace.spare) === 0;
+    const open = runs.filter((run) => run.point.state(stepState).stepScale === undefined);
     const tried = open.filter((run) => !(mayWait && isFlat(run)));
-    const probes = tried.map(({ point: { problem, x } }) => {
-      this.probes[problem] ??= new Point(this.space, problem);
-      this.probes[problem].forget();
-      this.probes[problem].x.copy(x);
-      return this.probes[problem];
-    });
+    const probes = tried.map(({ point }) => this.probeAt(point));
     if (probes.length > 0) this.stepper.step(probes, 0);
-    for (const [i, run] of tried.entries()) run.point.numbers.stepScale = this.defaultStep(probes[i]);
+    for (const [i, run] of tried.entries())
+      run.point.state(stepState).stepScale = this.defaultStep(probes[i]);
+  }
+
+  /** A copy of the point's x with fresh state, on which iterations can be tried. Each problem has one. */
+  probeAt({ problem, x }: IterateState): IterateState {
+    this.probes[problem] ??= new IterateState(this.workspace, problem);
+    this.probes[problem].reset();
+    this.probes[problem].x.copy(x);
+    return this.probes[problem];
   }
 
   dispose(): void {
     this.isDisposed = true;
-    this.space.dispose();
+    this.workspace.dispose();
   }
 
-  private defaultStep(first: Point): number {
-    return firstStep(this.constraints, first, this.settings.method);
+  private isLate(): boolean {
+    if (this.timeLimit === undefined) return false;
+    const overrun = this.seconds - this.earlierSeconds - this.timeLimit;
+    return (this.problem.communicator?.largest(overrun) ?? overrun) >= 0;
+  }
+
+  /** The start's residual, relative to the size of the limits. A start at 0 knows nothing, even if it is feasible. */
+  private coldnessOf(run: Run): number {
+    const scale = run.scales.atZero || run.scales.limits;
+    if (scale === 0 || run.point.x.norm() === 0) return 1;
+    this.measure([run]);
+    return run.residual / scale;
+  }
+
+  private defaultStep(first: IterateState): number {
+    return firstStep(this.constraints, first, this.resolved, this.objective);
   }
 
   private finishIteration(run: Run, k: number): void {
     const { point } = run;
-    const { numbers } = point;
+    const steps = point.state(stepState);
     run.exact = undefined;
-    run.moved = point.x.distance(this.space.temporary(`previous ${point.problem}`));
-    if (!Number.isFinite(run.moved) || point.met === Infinity) {
+    run.moved = point.x.distance(this.workspace.temporary(`previous ${point.problem}`));
+    if (!Number.isFinite(run.moved) || point.sweepResidual === Infinity) {
       const remedy = "Lower relaxation or stepScale, or scale the data.";
       throw new FejerError(
         "diverged",
         `iteration ${k + 1} left the range of ${this.settings.precision}. ${remedy}`,
       );
     }
-    if (this.isPerturbed && !this.settings.schedule && numbers.stepScale === undefined) {
-      numbers.stepScale = this.defaultStep(point);
+    if (this.isPerturbed && !this.settings.schedule && steps.stepScale === undefined) {
+      steps.stepScale = this.defaultStep(point);
       // The steps went nowhere, but they count: draw them again, now that their lengths are known.
       const { lengths } = this.superiorization as Superiorization;
-      const drawn = numbers.exponent ?? 0;
-      numbers.exponent = 0;
+      const drawn = steps.exponent;
+      steps.exponent = 0;
       run.taken = 0;
       for (let n = 0; n < drawn; n++) run.taken += lengths.trial(point, n);
     }
-    numbers.spent = run.spent + run.taken;
-    numbers.iterations = k + 1;
+    if (this.isPerturbed) this.superiorization?.lengths.observe?.(point, run.taken);
+    run.progress.spent += run.taken;
+    run.progress.iterations = k + 1;
   }
 
   private checkStart(start: Start): CheckedStart {
     checkKeys(start, ["x0", "equals", "lower", "upper"], "a start");
-    const { x0 = this.x0 ?? 0, ...limits } = start;
+    const { x0 = this.x0 ?? this.resolved.method.start ?? 0, ...limits } = start;
     checkValues(x0, "x0");
     checkLength(x0, this.problem.unknowns, "x0", "unknowns");
-    checkRange(x0, this.space.engine, "x0");
+    checkRange(x0, this.workspace.engine, "x0");
     if (Object.values(limits).every((side) => side === undefined)) return { x0 };
     const [first] = this.problem.linear;
     if (!first)
       throw new FejerError("invalid-option", "new limits have no effect without a linear constraint");
     const interval = checkLimits(limits, shapeOf(first.matrix)[0]);
-    for (const [name, side] of Object.entries(limits)) checkRange(side ?? 0, this.space.engine, name);
+    for (const [name, side] of Object.entries(limits)) checkRange(side ?? 0, this.workspace.engine, name);
     return { x0, limits: interval };
   }
 }

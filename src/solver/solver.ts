@@ -1,14 +1,16 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 
-import type { RealArray } from "../engine/engine.js";
-import { checkKeys, expectOption, isCount } from "../problem/checks.js";
-import { FejerError } from "../problem/errors.js";
+import { checkKeys, expectOption, isCount } from "../core/checks.js";
+import { FejerError } from "../core/errors.js";
+import { pick } from "../core/options.js";
+import type { RealArray } from "../runtime/engine.js";
+import { checkpointerFor } from "./checkpoint/checkpointer.js";
 import { encode } from "./checkpoint/format.js";
-import { keeperFor } from "./checkpoint/keeper.js";
 import { capture, fingerprintOf } from "./checkpoint/state.js";
-import { advance, checkOpen, courseOf, drive } from "./drive.js";
+import { advance, checkOpen, loopOptionsOf } from "./loop.js";
 import { optionsIn } from "./options.js";
-import { checkOptionValues, pick, RUN_KEYS } from "./resolve.js";
+import { runWithPriorities } from "./priorities/compromise.js";
+import { checkOptionValues, RUN_KEYS } from "./resolve.js";
 import { entryOf, progressOf, resultOf } from "./result.js";
 import { Session } from "./session.js";
 import type { Progress, Result, RunOptions, SolveOptions, Start } from "./types.js";
@@ -46,7 +48,7 @@ class PackedSolver implements Solver {
     resume: Uint8Array | undefined,
   ) {
     session.start([{}]);
-    keeperFor({ resume })?.begin(session);
+    checkpointerFor({ resume })?.begin(session);
     forgotten.register(this, session);
   }
 
@@ -61,7 +63,11 @@ class PackedSolver implements Solver {
     expectOption(isCount(iterations), "the number of iterations", "a whole number from 1 up", iterations);
     const [run] = session.runs;
     for (let i = 0; i < iterations; i++) advance(session, [run], { onIteration: this.given.onIteration });
-    return progressOf(run, run.isDueInHistory ? run.history[run.history.length - 1] : entryOf(run, session));
+    return progressOf(
+      run,
+      session,
+      run.isDueInHistory ? run.history[run.history.length - 1] : entryOf(run, session),
+    );
   }
 
   async run(options: RunOptions = {}): Promise<Result> {
@@ -70,25 +76,25 @@ class PackedSolver implements Solver {
     checkKeys(options, RUN_KEYS, "run");
     checkOptionValues(options);
     const [run] = session.runs;
-    const course = { ...courseOf(session, this.given), ...pick(options, RUN_KEYS) };
+    const loop = { ...loopOptionsOf(session, this.given), ...pick(options, RUN_KEYS) };
     // As in `solve`, a time limit takes the place of the default number of iterations.
-    if (options.timeLimit !== undefined) course.iterations = options.iterations ?? this.given.iterations;
-    const { iterations } = course;
+    if (options.timeLimit !== undefined) loop.iterations = options.iterations ?? this.given.iterations;
+    const { iterations } = loop;
     session.startedAt = performance.now();
     session.earlierSeconds = 0;
     run.status = undefined;
     this.isRunning = true;
     try {
-      await drive(session, {
-        ...course,
+      await runWithPriorities(session, {
+        ...loop,
         iterations: iterations === undefined ? undefined : run.iterations + iterations,
       });
     } finally {
       this.isRunning = false;
     }
-    const result = resultOf(run, session, course);
+    const result = resultOf(run, session, loop);
     const { iterations: _, ...settings } = result.settings;
-    return { ...result, settings: { ...settings, ...pick(course, optionsIn("stopping")) } };
+    return { ...result, settings: { ...settings, ...pick(loop, optionsIn("stopping")) } };
   }
 
   reset(start: Start = {}): void {
@@ -121,6 +127,10 @@ class PackedSolver implements Solver {
   }
 }
 
+/**
+ * Packs a problem once, for stepping, warm starts and new limits.
+ * @example using solver = await createSolver({ constraints }); solver.step(10);
+ */
 export async function createSolver(options: SolveOptions): Promise<Solver> {
   const session = await Session.open(options, "createSolver");
   try {

@@ -1,12 +1,12 @@
-import type { RealArray } from "../engine/engine.js";
-import type { Precision } from "../engine/platform.js";
-import type { Method, MethodName } from "../method/index.js";
-import type { Constraint } from "../method/problem.js";
-import type { MethodOptions } from "../method/types.js";
-import type { Objective } from "../objectives/index.js";
-import type { Values } from "../problem/checks.js";
-import type { Limits } from "../problem/linear.js";
-import type { Numbers } from "../problem/matrix-types.js";
+import type { Numbers, Values } from "../core/checks.js";
+import type { Method, MethodName } from "../methods/index.js";
+import type { Constraint, Problem } from "../methods/problem.js";
+import type { MethodDefinition, MethodOptions } from "../methods/types.js";
+import type { Objective } from "../objectives/kinds.js";
+import type { RealArray } from "../runtime/engine.js";
+import type { Precision } from "../runtime/platform.js";
+import type { Limits } from "../sets/linear.js";
+import type { ConstraintResult } from "../sets/types.js";
 
 /** Step lengths of your own. */
 export interface Schedule {
@@ -16,16 +16,28 @@ export interface Schedule {
   remaining(iteration: number): number;
 }
 
+/**
+ * A perturbation of your own: given a copy of the iterate, it returns a better one. The step goes there, or as far
+ * that way as its `length` allows.
+ * @example const perturbation: Denoiser = (x) => x.map((value) => (Math.abs(value) < 0.01 ? 0 : value));
+ */
+export type Denoiser = (x: RealArray, step: { iteration: number; length: number }) => Numbers;
+
 export interface StepOptions {
+  /** Where the steps go: against a subgradient, to the objective's proximal point, or to what a function returns. */
+  perturbation?: "gradient" | "proximal" | Denoiser;
   /** γ: the trial steps are γ α^ℓ, ℓ = 0, 1, 2, … */
   stepScale?: number;
   /** α */
   stepRatio?: number;
   /** Steps in each iteration. */
   steps?: number | ((iteration: number) => number);
-  restart?: number;
+  /** R: at iteration qR, ℓ goes back to q + 1. "random": at each iteration k, to a random value from k up. */
+  restart?: number | "random";
+  /** Makes the steps size themselves: the iterations, in all, for which they may keep their length while that brings progress. */
+  stepHold?: number;
   accept?: "always" | "nonascent";
-  /** In place of the five options above. */
+  /** In place of the options above, but for `perturbation`. */
   schedule?: Schedule;
 }
 
@@ -38,6 +50,8 @@ export interface RunOptions {
   toleranceOn?: "residual" | "rows";
   /** Stops when the residual is down to noise of this norm; with "auto", when it looks most like white noise. */
   noise?: number | "auto";
+  /** How the residual is compared with a `noise` that is a number. Default: "discrepancy". */
+  noiseRule?: "discrepancy" | "monotone-error";
   /** Seconds. */
   timeLimit?: number;
   signal?: AbortSignal;
@@ -54,6 +68,7 @@ export interface CheckpointOptions {
   resume?: Uint8Array;
 }
 
+/** A problem, and how to solve it. docs/api.md gives the defaults. */
 export interface SolveOptions extends MethodOptions, StepOptions, RunOptions, CheckpointOptions {
   constraints: readonly Constraint[];
   objective?: Objective;
@@ -65,15 +80,21 @@ export interface SolveOptions extends MethodOptions, StepOptions, RunOptions, Ch
   /** Runs in a worker, so that this thread stays free. The problem must hold no functions of your own. */
   worker?: boolean;
   seed?: number;
-  /** Exact residuals cost half a sweep each. Estimates are the violations that the sweep met on its way. */
+  /** Exact residuals cost half a sweep each. Estimates are the violations that the sweep found on its way. */
   history?: "estimated" | "exact";
 }
+
+/** Options whose precision is known from their type. A resumed run may take another from its checkpoint. */
+export type SingleOptions = SolveOptions & { precision: "f32" };
+export type DoubleOptions = SolveOptions &
+  ({ precision: "f64" } | { precision?: undefined; resume?: undefined });
 
 /** Where one problem starts, and its own limits for the first linear constraint. */
 export interface Start extends Limits {
   x0?: Values;
 }
 
+/** Why a run ended. */
 export type Status =
   | "converged"
   | "iteration-limit"
@@ -97,6 +118,7 @@ export interface HistoryEntry {
   position?: number[];
 }
 
+/** What `onIteration` gets. */
 export interface Progress extends HistoryEntry {
   relativeResidual: number;
   /** A copy of the iterate. */
@@ -124,6 +146,7 @@ export type Settings = Omit<
   tolerance: number;
 };
 
+/** A row that misses its limits, or another set that the point is outside of. Its `limit` is then 0. */
 export interface ViolatedRow {
   /** Counted as plans count rows and sets. */
   row: number;
@@ -135,8 +158,9 @@ export interface ViolatedRow {
   relativeViolation: number;
 }
 
-export interface Result {
-  x: RealArray;
+/** The point that a run ended at, and how it got there. */
+export interface Result<Point extends RealArray = RealArray> {
+  x: Point;
   status: Status;
   iterations: number;
   /** ‖ρ‖₂ at x, over the rows, the box and the other sets. */
@@ -147,6 +171,8 @@ export interface Result {
   maxRelativeViolation?: number;
   /** Of a run that stalled, or that had to satisfy each row and did not. The worst come first. */
   mostViolated?: ViolatedRow[];
+  /** One for each constraint, in their order. Left out for one matrix and a box that have no name or priority. */
+  constraints?: ConstraintResult[];
   /** φ(x), or null without an objective. */
   objective: number | null;
   seconds: number;
@@ -154,4 +180,19 @@ export interface Result {
   settings: Settings;
   history: HistoryEntry[];
   warnings: string[];
+}
+
+/** A checked problem, with its method and settings. */
+export interface Resolved {
+  problem: Problem;
+  method: MethodDefinition;
+  methodOptions: MethodOptions;
+  /** All but the method's own, which it resolves itself. */
+  settings: Settings;
+  /** The limit on iterations, if the user did not choose it. */
+  defaultIterations?: number;
+  /** Whether the run is meant to end short of the constraints, as on noisy data. */
+  stopsEarly: boolean;
+  /** Why there is only one thread, if more would have helped. */
+  note?: string;
 }

@@ -1,9 +1,9 @@
 import { describe, expect, it } from "vitest";
 import { project, sheppLogan } from "../../src/ct/index.js";
 import * as fejer from "../../src/index.js";
-import { evenScan } from "../kernels/support.js";
 import { expectRefusal } from "../support/expect.js";
 import { distance, range } from "../support/naive.js";
+import { evenScan } from "../support/operators.js";
 import { seeded } from "../support/random.js";
 import { randomProblem } from "./problems.js";
 

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { project, sheppLogan } from "../../src/ct/index.js";
 import { box, compare, linear, linearProgram, squaredNorm, totalVariation } from "../../src/index.js";
-import { evenScan } from "../kernels/support.js";
+import { evenScan } from "../support/operators.js";
 import { seeded } from "../support/random.js";
 import { worseThanItsTwin } from "./problems.js";
 
@@ -56,6 +56,7 @@ describe("on the 60-view phantom", { timeout: 120_000 }, async () => {
     objective: totalVariation({ shape: [256, 256] }),
     precision: "f32",
     iterations: 30,
+    tolerance: 0,
   };
 
   it.each([{}, { stepScale: 1 }])("halving steps are too small to matter (%o)", async (scale) => {

@@ -3,13 +3,13 @@
 import { expect, it } from "vitest";
 import { DualRows } from "../../src/analysis/dual-rows.js";
 import { linear } from "../../src/index.js";
-import { orderedRuns } from "../../src/method/itinerary.js";
-import { orders } from "../../src/method/orders.js";
+import { orders } from "../../src/methods/orders.js";
+import { orderedRuns } from "../../src/methods/string-plan.js";
+import { borrow } from "../../src/runtime/workspace.js";
 import { Session } from "../../src/solver/session.js";
-import { withSession } from "../../src/solver/solve.js";
-import { randomLimits, randomScan, STRUCTURES, structured } from "../kernels/support.js";
 import { expectClose } from "../support/expect.js";
 import { addScaled, adjoint, dot, range, rayMatrix, toCsr, violation } from "../support/naive.js";
+import { randomLimits, randomScan, STRUCTURES, structured } from "../support/operators.js";
 import { forSeeds } from "../support/random.js";
 
 /** Each row takes its earlier move back, and projects afresh. Changes `y`. */
@@ -28,22 +28,27 @@ function hildreth(rows, limits, order, start, y) {
 
 function check(matrix, rows, random) {
   const limits = randomLimits(random, rows.length);
-  return withSession(Session.open({ constraints: [linear(matrix, limits)] }, "a test"), async (session) => {
-    const { constraints, space } = session;
+  return borrow(Session.open({ constraints: [linear(matrix, limits)] }, "a test"), async (session) => {
+    const { constraints, workspace } = session;
     session.start([{}]);
-    const [[{ member, route }]] = orderedRuns({ constraints, seed: 0 }, orders.spread, 1, "strings")(0);
-    const dual = new DualRows(member.slabs, route);
+    const [[{ member, range: visited }]] = orderedRuns(
+      { constraints, seed: 0 },
+      orders.spread,
+      1,
+      "strings",
+    )(0);
+    const dual = new DualRows(member.slabs, visited);
     const y = rows.map(() => 0);
-    let expected = { x: random.vector(space.unknowns) };
-    const x = space.vector().set(expected.x);
+    let expected = { x: random.vector(workspace.unknowns) };
+    const x = workspace.vector().set(expected.x);
     for (const _ of range(3)) {
-      expected = hildreth(rows, limits, route.list, expected.x, y);
+      expected = hildreth(rows, limits, visited.list, expected.x, y);
       expectClose(dual.sweep(x), expected.support, 1e-7, 1);
       expectClose(x.array, expected.x, 1e-7, 1);
       expectClose(dual.multipliers.array, y, 1e-7, 1);
     }
-    const normal = space.vector();
-    const { offset } = dual.combine(normal, space.vector(), 0);
+    const normal = workspace.vector();
+    const { offset } = dual.combine(normal, workspace.vector(), 0);
     expectClose(normal.array, adjoint(rows, y), 1e-7, 1);
     expect(offset).toBeCloseTo(expected.support, 5 - Math.log10(1 + Math.abs(offset)));
   });

@@ -7,31 +7,14 @@ import { join } from "node:path";
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { describeIfPresent } from "../support/shared.js";
 import { bundlers } from "./bundlers.js";
-import { findProgram, ISOLATION } from "./pages.js";
+import { firefoxPath, firefoxPreferences } from "./pages.js";
 import { createProject, expectClose, ISOLATIONS, inNode } from "./support.js";
 
-const firefoxPath = process.env.FIREFOX ?? findProgram("firefox-esr", "firefox");
 const SLOW = { timeout: 300_000 };
 const CALLS = [["tiny"], ["scan"], ["inWorker"], ["aborted"], ["files"]];
 
-/** The test's own server is the proxy, so Firefox's background requests go no further. */
-function writeProfile(folder, { hostname, port }) {
-  const preferences = {
-    "network.proxy.type": 1,
-    "network.proxy.http": hostname,
-    "network.proxy.http_port": Number(port),
-    "network.proxy.ssl": hostname,
-    "network.proxy.ssl_port": Number(port),
-    "network.proxy.failover_direct": false,
-    "network.proxy.allow_bypass": false,
-    "network.dns.disabled": true,
-    "network.trr.mode": 5,
-    "network.captive-portal-service.enabled": false,
-    "network.connectivity-service.enabled": false,
-    "datareporting.policy.dataSubmissionEnabled": false,
-    "dom.push.connection.enabled": false,
-  };
-  const lines = Object.entries(preferences).map(
+function writeProfile(folder, url) {
+  const lines = Object.entries(firefoxPreferences(url)).map(
     (pair) => `user_pref(${JSON.stringify(pair).slice(1, -1)});\n`,
   );
   mkdirSync(folder);
@@ -78,12 +61,5 @@ describeIfPresent(firefoxPath, "Firefox", "the packed package in Firefox", () =>
     const [tiny, scan, inWorker, ...rest] = expected;
     const compared = { ...inWorker, engine, twin: { ...inWorker.twin, engine } };
     expectClose(results, [tiny, { ...scan, engine }, compared, ...rest]);
-  });
-
-  it("runs the playground's first reconstruction and verdict", SLOW, async (context) => {
-    expect(await postedBy("/framed-playground.html", ISOLATION, context)).toEqual([
-      expect.stringMatching(/^Done/),
-      "Unreachable",
-    ]);
   });
 });

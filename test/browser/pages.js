@@ -1,4 +1,4 @@
-// Chromium, and servers for it to visit.
+// The browsers, and servers for them to visit.
 
 import { spawn } from "node:child_process";
 import { once } from "node:events";
@@ -16,6 +16,25 @@ export const findProgram = (...names) =>
 
 export const chromiumPath =
   process.env.CHROMIUM ?? findProgram("chromium", "chromium-browser", "google-chrome");
+
+export const firefoxPath = process.env.FIREFOX ?? findProgram("firefox-esr", "firefox");
+
+/** The test's own server is the proxy, so Firefox's background requests go no further. */
+export const firefoxPreferences = ({ hostname, port }) => ({
+  "network.proxy.type": 1,
+  "network.proxy.http": hostname,
+  "network.proxy.http_port": Number(port),
+  "network.proxy.ssl": hostname,
+  "network.proxy.ssl_port": Number(port),
+  "network.proxy.failover_direct": false,
+  "network.proxy.allow_bypass": false,
+  "network.dns.disabled": true,
+  "network.trr.mode": 5,
+  "network.captive-portal-service.enabled": false,
+  "network.connectivity-service.enabled": false,
+  "datareporting.policy.dataSubmissionEnabled": false,
+  "dom.push.connection.enabled": false,
+});
 
 export const launchChromium = () =>
   chromium.launch({ executablePath: chromiumPath, args: ["--disable-gpu", "--disable-quic"] });

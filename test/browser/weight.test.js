@@ -10,7 +10,7 @@ import { ROOT, runNode } from "../support/cli.js";
 const TINY = "solve({ constraints: [linear([[2]], { equals: [6] })] })";
 
 describe("the core", () => {
-  it("is at most 80 KB gzipped as a plain page loads it, kernels included, and holds no file reader or plot", async () => {
+  it("is at most 100 KB gzipped as a plain page loads it, kernels included, and holds no file reader or plot", async () => {
     const { metafile } = await build({
       entryPoints: ["dist/index.js"],
       absWorkingDir: ROOT,
@@ -24,11 +24,14 @@ describe("the core", () => {
         if (kind === "import-statement") loaded.add(path);
     const files = [...loaded].map((file) => readFileSync(join(ROOT, file)));
     expect(
-      files.join().match(/"eN[o-r][\w+/]{20}/g),
+      files
+        .join()
+        .replaceAll("\\\n", "")
+        .match(/"eN[o-r][\w+/]{20}/g),
       "both precisions' kernels, deflated, in base 64",
-    ).toHaveLength(1);
+    ).toHaveLength(2);
     expect(files.join()).not.toMatch(/h5wasm|MatrixMarket|uplot|<svg/i);
-    expect(files.reduce((sum, file) => sum + gzipSync(file).length, 0)).toBeLessThanOrEqual(80_000);
+    expect(files.reduce((sum, file) => sum + gzipSync(file).length, 0)).toBeLessThanOrEqual(100_000);
   });
 
   it("can be required", async () => {

@@ -2,7 +2,7 @@
 
 import { readFileSync } from "node:fs";
 import { beforeAll, describe, expect, it } from "vitest";
-import { flagOf } from "../../src/solver/options.js";
+import { flagOf } from "../../src/core/options.js";
 import { workFolder } from "../support/cli.js";
 
 const folder = workFolder();

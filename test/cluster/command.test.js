@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { zipSync } from "fflate";
 import { beforeAll, describe, expect, it } from "vitest";
 import { openFile, readArray, writeNpy } from "../../src/io/index.js";
-import { sampleRows } from "../../src/problem/row-reader.js";
+import { sampleRows } from "../../src/operators/row-reader.js";
 import { CLI, expectCliRefusal, matrixMarket, workFolder } from "../support/cli.js";
 import { expectClose } from "../support/expect.js";
 import { STACK, SYSTEM, savedIterations, whileRunning, writeInputs } from "../support/jobs.js";
@@ -99,6 +99,14 @@ describe.skipIf(lacksMpi())("--mpi", () => {
     const alone = await folder.json(`${line} --iterations 7 --steps 5 --step-ratio 0.99 --out alone.npy`);
     expect(bytesOf("shared.npy")).toEqual(bytesOf("alone.npy"));
     expect(shared).toMatchObject({ residual: alone.residual, masked: 14, slices: 14, engine: { ranks: 2 } });
+  });
+
+  it("takes a fan's views at once on ranks with too few slices for the lanes", async () => {
+    const line = `${STACK} --source-origin 2000 --source-detector 2000 --slices 0:4 --threads 1`;
+    const shared = await jsonOn(2, `${line} --out shared.npy`);
+    const alone = await folder.json(`${line} --out alone.npy`);
+    expect([shared.settings.method, alone.settings.method]).toEqual(["viewwise", "kaczmarz"]);
+    expect(shared.residual).toBeLessThan(1.2 * alone.residual);
   });
 
   it("deals a stack's slices to the ranks for filtered back-projection too", async () => {

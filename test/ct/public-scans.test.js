@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
+import { matthews } from "../../bench/matthews.js";
 import { readArray } from "../../src/io/index.js";
 import { workFolder } from "../support/cli.js";
 import { range } from "../support/naive.js";
@@ -21,27 +22,6 @@ async function reconstruct(name, flags = "") {
   const { shape, data } = await load(folder.path("image.tif"));
   expect(data.every(Number.isFinite)).toBe(true);
   return { ...json, shape, x: data };
-}
-
-/** The threshold with the greatest variance between the two classes. */
-function otsu(image) {
-  const sorted = Float64Array.from(image).sort();
-  const all = total(sorted);
-  let [below, best, threshold] = [0, 0, 0];
-  for (let count = 1; count < sorted.length; count++) {
-    below += sorted[count - 1];
-    const rest = sorted.length - count;
-    const between = count * rest * (below / count - (all - below) / rest) ** 2;
-    if (between > best) [best, threshold] = [between, sorted[count - 1]];
-  }
-  return threshold;
-}
-
-function matthews(image, truth) {
-  const [threshold, counts] = [otsu(image), [0, 0, 0, 0]];
-  for (const [j, value] of image.entries()) counts[2 * (value > threshold) + (truth[j] > 0)]++;
-  const [tn, fn, fp, tp] = counts;
-  return (tp * tn - fp * fn) / Math.sqrt((tp + fp) * (tp + fn) * (tn + fp) * (tn + fn));
 }
 
 /** How far the mean on a circle about the axis stands out from those 3 pixels away, as a share of the peak. */

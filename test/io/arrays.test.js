@@ -28,12 +28,29 @@ const range = fc.record(
   { start: place, stop: place, step: fc.integer({ min: 1, max: 17 }) },
   { requiredKeys: [] },
 );
-const TIFFS = ["strips", "lzw", "deflate", "packbits", "zstd", "tiles", "12-bit", "imagej", "planes"];
+const TIFFS = [
+  "strips",
+  "lzw",
+  "deflate",
+  "packbits",
+  "zstd",
+  "tiles",
+  "12-bit",
+  "imagej",
+  "planes",
+  "volumetric",
+  "volumetric-tiles",
+  "palette",
+  "imagej-lut",
+  "imagej-signed",
+];
 const VOLUMES = [
   "fortran-big-endian.npy",
   "half.npy",
   "stored.npz",
   "deflated.npz",
+  "big-endian.mrc",
+  "scaled.nii",
   "scan.h5",
   "v5.mat:scan.volume",
   "v7.mat:scan/volume",

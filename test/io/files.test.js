@@ -22,7 +22,7 @@ import {
   openInput,
 } from "../../src/cli/files/input.js";
 import { prepareOutput } from "../../src/cli/files/output.js";
-import { writeTiff } from "../../src/io/index.js";
+import { openFile, writeTiff } from "../../src/io/index.js";
 import { expectRefusal, fixturePath, MODEL, naiveSlice, plain, scratchFolder, volume } from "./support.js";
 
 describe("inputs", () => {
@@ -131,4 +131,14 @@ describe("outputs", () => {
       readFileSync(path, "utf8"),
     ]).toEqual([true, 0o600, "new"]);
   });
+});
+
+it("leaves out a table's headed index, and warns of a count that may be data", async () => {
+  const opened = (text) => openFile(Buffer.from(text), { name: "a.csv" });
+  expect([...(await (await opened("index,b\n0,5.5\n1,7\n")).vector())]).toEqual([5.5, 7]);
+  const counted = await opened(Array.from({ length: 9 }, (_, i) => `${i},0.5\n`).join(""));
+  expect([counted.entries[0].shape, counted.warnings()]).toEqual([
+    [9, 2],
+    [expect.stringMatching(/counts the rows/)],
+  ]);
 });

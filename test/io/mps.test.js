@@ -90,3 +90,25 @@ it("reads entries from bytes as it does from strings", async () => {
   );
   await fc.assert(property, { seed: 5 });
 });
+
+it("warns of what is given twice", async () => {
+  const again = (line) => MODEL.replace(line, `${line}\n${line}`);
+  const warningsOf = async (text) =>
+    (await readMps(Buffer.from(text))).warnings.filter((each) => /repeated/.test(each));
+  expect(await warningsOf(MODEL)).toEqual([]);
+  const back = MODEL.replace("RHS\n", "    A         DOWN_EQ             1.\nRHS\n");
+  for (const [text, warning] of [
+    [
+      again("    A         DOWN_EQ            -4."),
+      /1 repeated coefficient, first for column "A", row "DOWN_EQ".*added/,
+    ],
+    [back, /column "A", row "DOWN_EQ"/],
+    [
+      again("    X_1       COST               1.5   LIM                 1."),
+      /2 repeated coefficients.*"COST"/,
+    ],
+    [again(" UP BND       X_1                 4."), /1 repeated bound, first for column "X_1".*last/],
+    [again("    RHS       LIM                 4.   LOW                 1."), /2 repeated right-hand sides/],
+  ])
+    expect(await warningsOf(text)).toEqual([expect.stringMatching(warning)]);
+});

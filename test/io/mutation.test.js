@@ -3,8 +3,9 @@ import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { FORMATS, formatByExtension } from "../../src/io/formats/index.js";
-import { openFile, writeNpy, writePng } from "../../src/io/index.js";
-import { FejerError } from "../../src/problem/errors.js";
+import { openFile, writeNpy, writeNrrd, writePng } from "../../src/io/index.js";
+import { metaImage, zeissFile } from "../support/instruments.js";
+import { allowRefusal, editsOf, mutate } from "../support/mutation.js";
 import { fixture, fixturePath, MODEL, SPARSE } from "./support.js";
 
 const MTX = "%%MatrixMarket matrix coordinate real symmetric\n% note\n3 3 3\n1 1 1.5\n3 1 -2e-3\n3 2 7\n";
@@ -13,6 +14,14 @@ const SAMPLES = {
   ...Object.fromEntries(FIXTURES.map((name) => [name, fixture(name)])),
   "a.npy": writeNpy(SPARSE),
   "a.png": writePng(SPARSE),
+  "a.nrrd": writeNrrd(SPARSE),
+  "a.mha": metaImage(SPARSE),
+  "zipped.mha": metaImage(SPARSE, { CompressedData: "True" }),
+  "a.txrm": zeissFile(
+    { shape: [2, 3, 4], data: SPARSE.data },
+    { "ImageInfo/Angles": Float32Array.of(0, 90) },
+  ),
+  "a.xtekct": Buffer.from("[XTekCT]\r\nName=a\r\n"),
   "a.mtx": Buffer.from(MTX),
   "a.mtx.gz": gzipSync(MTX),
   "dense.mtx": Buffer.from("%%MatrixMarket matrix array real skew-symmetric\n3 3\n1\n2\n3\n"),
@@ -24,33 +33,6 @@ const SAMPLES = {
   "free.mps": Buffer.from(MODEL),
   "fixed.mps": Buffer.from(MODEL.replaceAll("_", " ")),
 };
-
-const byte = fc.oneof(fc.nat(255), fc.constantFrom(0, 1, 127, 255, ...Buffer.from('\n\t "#,-.;09e')));
-const kind = fc.constantFrom("set", "set", "set", "set", "set", "fill", "insert", "delete", "cut");
-const editsOf = ({ length }) => {
-  // Headers and directories lie at the ends of a file.
-  const near = fc.nat(Math.min(length - 1, 300));
-  const at = fc.oneof(
-    fc.nat(length - 1),
-    near,
-    near.map((back) => length - 1 - back),
-  );
-  return fc.array(fc.record({ kind, at, byte }), { minLength: 1, maxLength: 3 });
-};
-
-function mutate(sample, edits) {
-  const bytes = [...sample];
-  for (const { kind, at, byte } of edits) {
-    if (kind === "set" || kind === "fill") bytes.fill(byte, at, at + (kind === "set" ? 1 : 4));
-    else if (kind === "insert") bytes.splice(at, 0, byte);
-    else bytes.splice(at, kind === "cut" ? bytes.length : 1);
-  }
-  return Uint8Array.from(bytes);
-}
-
-function allowRefusal(error) {
-  if (!(error instanceof FejerError)) throw error;
-}
 
 async function readEntry(file, { name, kind, shape }) {
   if (kind === "text") return expect(await file.text(name)).toBeTypeOf("string");

@@ -1,11 +1,21 @@
 // What must hold for every method in the list, and for its variants.
 
 import { describe, expect, it } from "vitest";
-import { ball, box, compare, createSolver, linear, solve, solveBatch, squaredNorm } from "../../src/index.js";
-import { methods } from "../../src/method/index.js";
-import { evenScan } from "../kernels/support.js";
+import {
+  ball,
+  box,
+  compare,
+  createSolver,
+  linear,
+  linearCost,
+  solve,
+  solveBatch,
+  squaredNorm,
+} from "../../src/index.js";
+import { methods } from "../../src/methods/index.js";
 import { expectClose, expectRefusal, PRECISIONS } from "../support/expect.js";
 import * as naive from "../support/naive.js";
+import { evenScan } from "../support/operators.js";
 import { smallSystem, systemFor } from "../support/problems.js";
 import { seeded } from "../support/random.js";
 
@@ -31,7 +41,6 @@ const CASES = Object.entries(methods).flatMap(([method, { options }]) =>
 const equationsOf = ({ matrix, equals }) => linear(matrix, { equals });
 
 describe.each(CASES)("%s", (_, options) => {
-  const { whyNotSuperiorizable } = methods[options.method];
   const random = seeded(5);
   const tall = systemFor(options.method, random, 60, 12, 0.5);
   const wide = systemFor(options.method, random, 8, 30, 0.5);
@@ -48,7 +57,7 @@ describe.each(CASES)("%s", (_, options) => {
     const limits = { lower, upper: tall.equals.map((value) => value + 0.1) };
     const radius = naive.norm(tall.solution);
     const constraints = [linear(toCsr(tall.rows), limits), ball({ radius }), box({ min: -1, max: 1 })];
-    if (["cgls", "viewwise"].includes(options.method))
+    if (["cgls", "viewwise", "column-action"].includes(options.method))
       return void (await expectRefusal(run({ constraints }), "invalid-option", "box"));
     const { status, x } = await run({ constraints, x0: 3 });
     expect(status).toBe("converged");
@@ -67,7 +76,7 @@ describe.each(CASES)("%s", (_, options) => {
     expect(relativeResidual).toBeLessThan(0.3);
   });
 
-  // viewwise takes no stored matrix. ../kernels/views.test.js checks it against one.
+  // viewwise takes no stored matrix. ../ct/projectors/views.test.js checks it against one.
   it.runIf(options.method !== "viewwise")(
     "gives the same iterates on a scan and on its stored matrix",
     async () => {
@@ -86,19 +95,20 @@ describe.each(CASES)("%s", (_, options) => {
     },
   );
 
-  it("can be superiorized, or says why not", async () => {
-    const x0 = wide.solution.map((_, j) => (j % 3 === 0 ? 3 : -1));
-    const problem = { constraints: [equationsOf(wide)], objective: squaredNorm(), x0, iterations: 20_000 };
+  it("can be superiorized", async () => {
+    // A step on the squared norm only scales x, which MLEM undoes exactly.
+    const isScaleFree = options.method === "mlem";
+    const x0 = wide.solution.map((_, j) => (j % 3 === 0 ? 3 : isScaleFree ? 1 : -1));
+    const phi = isScaleFree ? linearCost(x0.map((value) => value - 1)) : squaredNorm();
+    const problem = { constraints: [equationsOf(wide)], objective: phi, x0, iterations: 20_000 };
     const comparison = compare({ ...options, ...problem, stepScale: 0.3, stepRatio: 0.98, steps: 1 });
-    if (whyNotSuperiorizable)
-      return void (await expectRefusal(comparison, "invalid-option", whyNotSuperiorizable));
     const { status, objective, twin } = await comparison;
     expect([status, twin.status]).toEqual(["converged", "converged"]);
     expect(objective).toBeLessThan(0.5 * twin.objective);
   });
 
   it("resumes from a checkpoint to the same bits", async () => {
-    for (const objective of whyNotSuperiorizable ? [undefined] : [undefined, squaredNorm()]) {
+    for (const objective of [undefined, squaredNorm()]) {
       const problem = { ...options, constraints: [equationsOf(tall)], objective };
       const first = await createSolver(problem);
       first.step(5);

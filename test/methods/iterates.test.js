@@ -2,6 +2,8 @@
 
 import { describe, expect, it } from "vitest";
 import { createSolver, linear, solve } from "../../src/index.js";
+import { expectClose, PRECISIONS, ROUNDING } from "../support/expect.js";
+import * as naive from "../support/naive.js";
 import {
   constraintsOf,
   evenScan,
@@ -9,9 +11,7 @@ import {
   randomLimits,
   STRUCTURES,
   structured,
-} from "../kernels/support.js";
-import { expectClose, PRECISIONS, ROUNDING } from "../support/expect.js";
-import * as naive from "../support/naive.js";
+} from "../support/operators.js";
 import { forSeeds, seeded } from "../support/random.js";
 import * as twins from "./twins.js";
 

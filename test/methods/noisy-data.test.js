@@ -5,10 +5,10 @@ import { beforeAll, describe, expect, it } from "vitest";
 import { project, sheppLogan } from "../../src/ct/index.js";
 import { linear, solve } from "../../src/index.js";
 import { readMatrix, readVector } from "../../src/io/index.js";
-import { evenScan } from "../kernels/support.js";
 import { matrixMarket, workFolder } from "../support/cli.js";
 import { expectClose } from "../support/expect.js";
 import { addScaled, distance, norm, toCsr } from "../support/naive.js";
+import { evenScan } from "../support/operators.js";
 import { seeded } from "../support/random.js";
 import { describeShared, sharedPath } from "../support/shared.js";
 

@@ -1,38 +1,42 @@
 // Runs one set or objective by itself, on plain arrays.
 
-import { Space } from "../../src/engine/space.ts";
 import { defineObjective } from "../../src/objectives/index.ts";
+import { Workspace } from "../../src/runtime/workspace.ts";
 import { defineSet } from "../../src/sets/index.ts";
 import { violationOf } from "../../src/sets/types.ts";
 
 async function inSpace({ threads = 1, ...options }, use) {
-  const space = await Space.open({ threads, ...options });
+  const workspace = await Workspace.open({ threads, ...options });
   try {
-    return use(space, space.vector());
+    return use(workspace, workspace.vector());
   } finally {
-    space.dispose();
+    workspace.dispose();
   }
 }
 
 export const withSet = (made, options, use) =>
-  inSpace(options, (space, x) => {
-    const set = defineSet(made).bind(made, space);
+  inSpace(options, (workspace, x) => {
+    const set = defineSet(made).bind(made, workspace);
     return use({
       ...set,
       project(values) {
         set.project(x.set(values));
         return Array.from(x.array);
       },
-      violation: (values) => Math.sqrt(violationOf(set, x.set(values), space).squared),
+      violation: (values) => Math.sqrt(violationOf(set, x.set(values), workspace).squared),
     });
   });
 
 export const withObjective = (made, options, use) =>
-  inSpace(options, (space, x) => {
-    const [phi, s] = [defineObjective(made).bind(made, space), space.vector()];
+  inSpace(options, (workspace, x) => {
+    const [phi, s] = [defineObjective(made).bind(made, workspace), workspace.vector()];
     return use({
       ...phi,
       value: (values) => phi.value(x.set(values)),
+      proximalStep(values, weight) {
+        const length = phi.proximal.step(x.set(values), weight, s);
+        return { s: Array.from(s.array), length, paddedLength: s.norm() };
+      },
       subgradient(values) {
         const length = phi.subgradient(x.set(values), s);
         return { s: Array.from(s.array), length, paddedLength: s.norm() };

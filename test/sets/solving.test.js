@@ -3,7 +3,7 @@
 import { describe, expect, it } from "vitest";
 import { evenAngles, parallelBeam, project } from "../../dist/ct.js";
 import * as fejer from "../../dist/index.js";
-import { assemble } from "../../src/method/problem.ts";
+import { assemble } from "../../src/methods/problem.ts";
 import { expectClose, expectRefusal, PRECISIONS, ROUNDING } from "../support/expect.js";
 import { addScaled, adjoint, distance, dot, forward, norm, range } from "../support/naive.js";
 import { seeded } from "../support/random.js";

@@ -1,16 +1,16 @@
 // Addresses above 2 GiB are negative as signed numbers, and must work all the same.
 
 import { describe, expect, it, vi } from "vitest";
-import { Heap } from "../../src/engine/heap.js";
 import { box, l1Norm, linear, solveBatch } from "../../src/index.js";
-import { methods } from "../../src/method/index.js";
+import { methods } from "../../src/methods/index.js";
+import { Heap } from "../../src/runtime/heap.js";
 import { PRECISIONS } from "../support/expect.js";
 import { exactly, headScan, systemFor } from "../support/problems.js";
 import { seeded } from "../support/random.js";
 
 /** The solve gives the same bits in a memory whose lower part is taken. Those pages are never touched. */
 async function expectSameHighUp(options, problems) {
-  const starts = Array.from({ length: problems }, (_, i) => ({ x0: i / 8 }));
+  const starts = Array.from({ length: problems }, (_, i) => ({ x0: (i + 1) / 8 }));
   const run = async () => (await solveBatch({ ...options, ...exactly(2) }, starts)).map(({ x }) => x.join());
   const low = await run();
   for (const taken of [2 ** 31 - 20_000, 3 * 2 ** 30]) {
@@ -28,9 +28,9 @@ describe.each(PRECISIONS)("high in memory, in %s", (precision) => {
   it.each(Object.keys(methods))("%s gives the same iterates", (method) => {
     const { matrix, equals } = systemFor(method, seeded(1), 40, 90, 0.3);
     const system = linear(matrix, { equals });
-    const { clips, whyNotSuperiorizable } = methods[method];
+    const { clips } = methods[method];
     const constraints = method === "cgls" || clips.length === 0 ? [system] : [system, box({ min: -0.5 })];
-    const objective = whyNotSuperiorizable ? undefined : l1Norm();
+    const objective = l1Norm();
     return expectSameHighUp({ constraints, objective, method, precision }, 5);
   });
 

@@ -129,7 +129,7 @@ describe("string averaging", () => {
 
   it("does not grow in memory with a plan for each iteration", async () => {
     const solver = await createSolver({ constraints, strings: (k) => naive.cut(range(4), 1 + (k % 4)) });
-    const { heap } = solver.session.space.engine;
+    const { heap } = solver.session.workspace.engine;
     solver.step(8);
     const { top } = heap;
     solver.step(200);

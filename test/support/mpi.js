@@ -2,7 +2,10 @@
 
 import { spawn, spawnSync } from "node:child_process";
 
-const hasMpi = /Open MPI|OpenRTE/.test(spawnSync("mpirun", ["--version"]).stdout ?? "");
+/** What `mpirun --version` says, or nothing if it is no Open MPI's. */
+export const versionOf = (mpirun) =>
+  /(?:Open MPI|OpenRTE)\) (\d+)/.exec(spawnSync(mpirun, ["--version"]).stdout ?? "")?.[1];
+const hasMpi = versionOf("mpirun") !== undefined;
 
 const LOCAL = {
   OMPI_ALLOW_RUN_AS_ROOT: "1",
@@ -12,6 +15,9 @@ const LOCAL = {
   OMPI_MCA_btl: "self,vader",
   OMPI_MCA_btl_vader_single_copy_mechanism: "none",
   OMPI_MCA_oob_tcp_if_include: "lo",
+  // The launcher of version 5 refuses to listen on the loopback alone. With no remote shell, it calls no other host.
+  PRTE_MCA_plm: "ssh",
+  PRTE_MCA_plm_ssh_agent: "false",
   OMPI_MCA_mpi_yield_when_idle: "1",
 };
 
@@ -32,8 +38,8 @@ export function start(program, args, { env, ...options } = {}) {
 }
 
 /** Starts Node with these arguments on so many ranks. */
-export const startRanks = (ranks, args, { env, ...options } = {}) =>
-  start("mpirun", ["--oversubscribe", "--bind-to", "none", "-np", ranks, process.execPath, ...args], {
+export const startRanks = (ranks, args, { env, mpirun = "mpirun", ...options } = {}) =>
+  start(mpirun, ["--oversubscribe", "--bind-to", "none", "-np", ranks, process.execPath, ...args], {
     ...options,
     env: { ...LOCAL, ...env },
   });

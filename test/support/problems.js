@@ -11,8 +11,13 @@ export function smallSystem(height = 12, width = 8, seed = 1) {
   return { ...system, constraints: [linear(system.rows, { equals: system.equals })] };
 }
 
-/** A consistent system of about this shape that the method takes, with its `matrix`: for viewwise, a scan. */
+/** A consistent system of about this shape that the method takes, with its `matrix`: for viewwise a scan, and for mlem one with no negative number. */
 export function systemFor(method, random, height, width, density) {
+  if (method === "mlem") {
+    const rows = random.system(height, width, density).rows.map((row) => row.map(Math.abs));
+    const solution = random.vector(width, 0.2, 1);
+    return { matrix: toCsr(rows), rows, solution, equals: forward(rows, solution) };
+  }
   if (method !== "viewwise") {
     const system = random.system(height, width, density);
     return { ...system, matrix: toCsr(system.rows) };

@@ -1,20 +1,24 @@
 import { Command, Option } from "commander";
-import { analyzeWith } from "../../analysis/analyze.js";
+import { addTwins } from "../../analysis/twin/compare.js";
 import type { Analysis, AnalyzeOptions } from "../../analysis/types.js";
+import { analyzeWith } from "../../analysis/verdict.js";
+import { checkpointHooks } from "../../ct/pipeline/checkpoints.js";
 import { elementCount } from "../../io/ndarray.js";
 import { analysisRows, statementRows } from "../../report/figures.js";
-import { addTwins } from "../../solver/compare.js";
 import { CheckpointFiles } from "../checkpoint.js";
 import { wantsExactHistory } from "../execute.js";
-import { prepareOutput } from "../files/output.js";
 import { addSharedFlags, parseNumberFlag } from "../flags.js";
+import { loadProblem } from "../problem/file.js";
+import { prepareSolution } from "../problem/outputs.js";
 import { prepareReport } from "../report.js";
 import { formatTable, printJson, printOutcome, toJson } from "../summary.js";
-import { addSystemFlags, loadSystem, namingMatrix, type SystemFlags } from "../system.js";
+import { addSystemFlags, namingMatrix, type SystemFlags } from "../system.js";
 import { clearProgress, interrupted, progressLine, warn } from "../terminal.js";
 import { loadValues, unknownsOf } from "../values.js";
 
-interface AnalyzeFlags extends SystemFlags, Pick<AnalyzeOptions, "level" | "distance" | "effort" | "run"> {
+interface AnalyzeFlags
+  extends SystemFlags,
+    Pick<AnalyzeOptions, "level" | "distance" | "effort" | "run" | "advise"> {
   anchor?: string;
   reference?: string;
   minimizer?: string;
@@ -37,9 +41,9 @@ function printAnalysisJson(analysis: Analysis, described: Record<string, unknown
 }
 
 function printAnalysis(analysis: Analysis): void {
-  const { verdict, explanation, statements, run } = analysis;
+  const { verdict, outcome, explanation, statements, run } = analysis;
   const parts = [
-    `verdict: ${verdict}\n`,
+    `verdict: ${verdict}\n${outcome ? `outcome: ${outcome}\n` : ""}`,
     ...explanation.map((paragraph) => `${paragraph.match(LINE)?.join("\n")}\n`),
     formatTable(analysisRows(analysis)),
     ...(statements ? [formatTable(statementRows(statements))] : []),
@@ -50,15 +54,16 @@ function printAnalysis(analysis: Analysis): void {
 }
 
 async function run(path: string, flags: AnalyzeFlags): Promise<void> {
-  const { options, shape, described, warnings = [] } = await loadSystem(path, flags);
-  const output = flags.out === undefined ? undefined : await prepareOutput(flags.out, shape);
+  const system = await loadProblem(path, flags);
+  const { options, shape, described, warnings = [] } = system;
+  const output = await prepareSolution(path, system, flags);
   const report = await prepareReport(flags);
   const { anchor, level, reference, distance, effort, minimizer } = flags;
   const unknowns = unknownsOf(elementCount(shape), shape);
   const isCompared = wantsExactHistory(flags);
   const files = await CheckpointFiles.open(flags);
-  await files?.tidy();
-  const saving = await files?.hooks();
+  await files?.prepare();
+  const saving = files && (await checkpointHooks(files));
   const analysis = await analyzeWith(
     {
       ...(isCompared && { history: "exact" }),
@@ -69,6 +74,7 @@ async function run(path: string, flags: AnalyzeFlags): Promise<void> {
       level,
       distance,
       effort,
+      advise: flags.advise,
       run: flags.run ?? (isCompared || output ? "full" : undefined),
       signal: interrupted(),
       onCheckpoint: saving?.onCheckpoint,
@@ -106,6 +112,7 @@ export const analyzeCommand = (): Command =>
           "--minimizer <V>",
           "a constrained minimizer: say which alternative of Theorem 3.6 the run shows",
         )
+        .option("--advise", "run better settings until one reaches the level, and print its flags")
         .addOption(
           new Option(
             "--run <HOW>",
@@ -120,6 +127,7 @@ export const analyzeCommand = (): Command =>
 Examples:
   fejer analyze A.mtx --upper u.npy --objective squared-norm --x0 start.npy --level 40
   fejer analyze A.mtx --rhs b.npy --objective l1 --reference best.npy --report report.html
-  fejer analyze model.mps --level -450 --step-scale 1 --step-ratio 0.9 --json`,
+  fejer analyze model.mps --level -450 --step-scale 1 --step-ratio 0.9 --json
+  fejer analyze plan.json --level 12`,
     )
     .action(namingMatrix(run));

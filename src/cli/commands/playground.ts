@@ -1,8 +1,8 @@
 import type { AddressInfo } from "node:net";
 import { fileURLToPath } from "node:url";
 import { Command } from "commander";
-import { expectOption, isCount } from "../../problem/checks.js";
-import { FejerError } from "../../problem/errors.js";
+import { expectOption, isCount } from "../../core/checks.js";
+import { FejerError } from "../../core/errors.js";
 import { errorCode } from "../files/system-error.js";
 import { parseNumberFlag } from "../flags.js";
 import { interrupted } from "../terminal.js";

@@ -1,35 +1,24 @@
+import { resolve } from "node:path";
 import { Command } from "commander";
 import { zipSync } from "fflate";
-import { RADIANS } from "../../ct/coverage.js";
-import { evenAngles } from "../../ct/geometry.js";
-import { type PhantomName, phantom, phantoms } from "../../ct/phantom.js";
-import type { StoredGeometry } from "../../ct/scan/layouts.js";
-import { DEFAULT_VIEWS, simulatedGeometry, simulateScan } from "../../ct/simulate.js";
-import { systemMatrix } from "../../ct/system-matrix.js";
-import { writeMatrixMarket } from "../../io/formats/matrix-market-write.js";
-import { writeNpy } from "../../io/formats/npy.js";
-import { formatShape, type NdArray } from "../../io/ndarray.js";
-import { checkLength, checkValues, expectOption, isList } from "../../problem/checks.js";
-import { FejerError } from "../../problem/errors.js";
-import { looksLikeRadians } from "../../problem/matrix.js";
-import type { Numbers, ScanGeometry } from "../../problem/matrix-types.js";
-import { flagOf } from "../../solver/options.js";
-import { pick } from "../../solver/resolve.js";
+import { expectOption, isList } from "../../core/checks.js";
+import { FejerError } from "../../core/errors.js";
+import { checkOptions, pick, refuseUnused } from "../../core/options.js";
+import { flagWords, GEOMETRY_KEYS, NOISE_KEYS, simulationTable, VOLUME_KEYS } from "../../ct/options.js";
+import { checkExportable, systemMatrix } from "../../ct/projectors/system-matrix.js";
+import { phantoms } from "../../ct/simulation/phantom.js";
+import { writeMatrixMarket } from "../../io/formats/matrix-market/write.js";
+import { writeNpy } from "../../io/formats/numpy/npy.js";
+import { elementCount, formatShape, type NdArray, type NumericArray } from "../../io/ndarray.js";
+import { shellWord } from "../../io/refusals.js";
 import { checkWritable, writeAtomic } from "../files/atomic.js";
-import { loadArray } from "../files/input.js";
 import { prepareOutput } from "../files/output.js";
 import { protectInputs } from "../files/overwriting.js";
-import { parseNumberFlag } from "../flags.js";
-import { type AngleFlags, addAngleFlags, addLengthFlags, loadAngles } from "../scan.js";
+import { addTableFlags } from "../flags.js";
 import { printJson } from "../summary.js";
-import { warn } from "../terminal.js";
+import { prepareSimulation, type SimulateFlags, type Simulation } from "./simulated-scans.js";
 
-interface SimulateFlags extends AngleFlags, StoredGeometry {
-  views?: number;
-  detectors?: number;
-  photons?: number;
-  attenuation?: number;
-  seed?: number;
+interface Flags extends SimulateFlags {
   out?: string;
   image?: string;
   matrix?: string;
@@ -37,64 +26,30 @@ interface SimulateFlags extends AngleFlags, StoredGeometry {
   json?: boolean;
 }
 
-const GEOMETRY = ["size", "center", "pixel", "detectorPixel", "sourceOrigin", "sourceDetector"];
+/** Numbers. A zip file without extensions ends at 4 GiB. */
+const LARGEST_ARCHIVE = 2 ** 29;
 const OUTPUTS = ["out", "image", "matrix", "rhs"] as const;
-const DEFAULT_SIZE = 256;
-
-async function loadImage(name: string, { size, seed }: SimulateFlags): Promise<NdArray> {
-  if (Object.hasOwn(phantoms, name)) {
-    const side = size ?? DEFAULT_SIZE;
-    return { shape: [side, side], data: phantom(name as PhantomName, side, { seed }) };
-  }
-  expectOption(
-    name.includes("."),
-    "the phantom",
-    `one of ${Object.keys(phantoms).join(", ")}, or an image file`,
-    name,
-  );
-  const { shape, data } = await loadArray(name);
-  checkValues(data, name);
-  if (shape.length === 2 && shape.every((side) => side === (size ?? shape[0]))) return { shape, data };
-  const wanted = size === undefined ? "a square image" : `${size} × ${size}, as --size says`;
-  throw new FejerError("size-mismatch", `${name} is ${formatShape(shape)}, but must be ${wanted}`);
-}
-
-async function anglesOf(flags: SimulateFlags): Promise<Numbers | undefined> {
-  const given = await loadAngles(flags);
-  if (given === undefined) {
-    if (flags.radians) throw new FejerError("invalid-option", "--radians has no effect without --angles");
-    return undefined;
-  }
-  const angles = isList(given)
-    ? given
-    : evenAngles(flags.views ?? DEFAULT_VIEWS, given.start, given.stop, given.endpoint);
-  checkLength(angles, flags.views ?? angles.length, "--angles", "--views");
-  if (!flags.radians && looksLikeRadians(Float64Array.from(angles)))
-    warn("--angles all lie within 6.5° of 0. If they are radians, add --radians.");
-  return flags.radians ? Float64Array.from(angles, (angle) => angle / RADIANS) : angles;
-}
 
 /** A NumPy archive with the sinogram and all that `reconstruct` needs to know about it. */
-function scanArchive(geometry: ScanGeometry, sinogram: NdArray): Uint8Array {
-  const { angles } = geometry;
-  const scalars = Object.entries(pick(geometry, GEOMETRY)).map(([name, value]): [string, NdArray] => [
-    name,
-    { shape: [], data: Float64Array.of(value as number) },
-  ]);
-  const arrays = Object.entries({
-    sinogram,
-    angles: { shape: [angles.length], data: angles },
-    ...Object.fromEntries(scalars),
+function scanArchive({ fields, shape }: Simulation, data: NumericArray): Uint8Array {
+  const stored = Object.entries(fields).map(([name, value]): [string, NdArray] => {
+    if (!isList(value)) return [name, { shape: [], data: Float64Array.of(Number(value)) }];
+    return [
+      name,
+      { shape: name === "vectors" ? [shape[0], 12] : [value.length], data: Float64Array.from(value) },
+    ];
   });
+  const arrays: [string, NdArray][] = [["sinogram", { shape, data }], ...stored];
   const members = arrays.map(([name, array]) => [`${name}.npy`, writeNpy(array)]);
   return zipSync(Object.fromEntries(members), { level: 0, mtime: "2000-01-01T12:00" });
 }
 
-function checkFlags(flags: SimulateFlags): void {
+function checkFlags(flags: Flags): void {
+  checkOptions(flags, { ...simulationTable, angles: undefined, volume: undefined, vectors: undefined });
   const paths = Object.values(pick(flags, OUTPUTS));
   if (paths.length === 0)
     throw new FejerError("invalid-option", "say what to write: --out, --image, --matrix or --rhs");
-  if (new Set(paths).size < paths.length)
+  if (new Set(paths.map((path) => resolve(String(path)))).size < paths.length)
     throw new FejerError("invalid-option", "give each output a file of its own");
   if (flags.attenuation !== undefined && flags.photons === undefined)
     throw new FejerError("invalid-option", "--attenuation has no effect without --photons");
@@ -102,78 +57,68 @@ function checkFlags(flags: SimulateFlags): void {
   expectOption(/\.mtx$/i.test(matrix), "--matrix", "a name that ends in .mtx", matrix);
 }
 
-async function run(name: string, flags: SimulateFlags): Promise<void> {
+async function run(name: string, flags: Flags): Promise<void> {
   checkFlags(flags);
-  const image = await loadImage(name, flags);
-  const given = pick(flags, [...GEOMETRY, "views", "detectors"]) as StoredGeometry;
-  const geometry = simulatedGeometry({ ...given, size: image.shape[0], angles: await anglesOf(flags) });
-  const shape = [geometry.angles.length, geometry.detectors];
+  const simulation = await prepareSimulation(name, flags);
+  const { shape, imageShape, fields, slice } = simulation;
+  if (!slice) refuseUnused(flags, ["matrix"], "on a 3-D scan, whose matrix is too large to store");
   const archive = /\.npz$/i.test(flags.out ?? "") ? flags.out : undefined;
   const [sinogramFile, imageFile, rhsFile] = [
     flags.out === undefined || archive ? undefined : await prepareOutput(flags.out, shape),
-    flags.image === undefined ? undefined : await prepareOutput(flags.image, image.shape),
-    flags.rhs === undefined ? undefined : await prepareOutput(flags.rhs, [geometry.shape[0]]),
+    flags.image === undefined ? undefined : await prepareOutput(flags.image, imageShape),
+    flags.rhs === undefined ? undefined : await prepareOutput(flags.rhs, [elementCount(shape)]),
   ];
   for (const path of [archive, flags.matrix]) if (path !== undefined) await checkWritable(path);
 
-  const data = await simulateScan(geometry, image.data, pick(flags, ["photons", "attenuation", "seed"]));
-  if (flags.matrix !== undefined) await writeAtomic(flags.matrix, writeMatrixMarket(systemMatrix(geometry)));
-  if (archive) await writeAtomic(archive, scanArchive(geometry, { shape, data }));
+  if (slice && flags.matrix !== undefined) checkExportable(slice);
+  if (archive && elementCount(shape) > LARGEST_ARCHIVE)
+    throw new FejerError(
+      "too-large",
+      `a scan of ${formatShape(shape)} is too large for an .npz file. Write it as .npy.`,
+    );
+
+  const data = await simulation.scan();
+  if (slice && flags.matrix !== undefined)
+    await writeAtomic(flags.matrix, writeMatrixMarket(systemMatrix(slice)));
+  if (archive) await writeAtomic(archive, scanArchive(simulation, data));
   await sinogramFile?.write(data);
   await rhsFile?.write(data);
-  await imageFile?.write(image.data);
+  await imageFile?.write(simulation.image());
 
-  const fields = pick(geometry, GEOMETRY);
+  const [views, ...detector] = shape;
   if (flags.json) {
-    const noise = pick(flags, ["photons", "attenuation", "seed"]);
-    return printJson({
-      views: shape[0],
-      detectors: shape[1],
-      ...fields,
-      ...noise,
-      angles: [...geometry.angles],
-    });
+    const listed = Object.entries(fields).map(([key, value]) => [
+      key,
+      isList(value) ? Array.from(value) : value,
+    ]);
+    const sides = { views, detectors: shape.at(-1), ...(!slice && { detectorRows: detector[0] }) };
+    return printJson({ ...sides, ...Object.fromEntries(listed), ...pick(flags, NOISE_KEYS) });
   }
   process.stdout.write(
-    `${shape[0]} views of ${shape[1]} detectors. Wrote ${Object.values(pick(flags, OUTPUTS)).join(", ")}.\n`,
+    `${views} views of ${formatShape(detector)} detectors. Wrote ${Object.values(pick(flags, OUTPUTS)).join(", ")}.\n`,
   );
   if (flags.out === undefined) return;
-  const angles = flags.angles ?? (geometry.sourceOrigin ? "0:360" : "0:180");
-  const needed = { angles, size: geometry.size, ...pick(flags, [...GEOMETRY, "endpoint", "radians"]) };
-  const words = Object.entries(archive ? {} : needed).map(
-    ([key, value]) => ` ${flagOf(key)}${value === true ? "" : ` ${value}`}`,
-  );
+  const needed = {
+    ...(!fields.vectors && { angles: flags.angles ?? (fields.sourceOrigin ? "0:360" : "0:180") }),
+    ...(slice ? { size: slice.size } : pick(fields, ["sourceOrigin", "sourceDetector", "detectorPixel"])),
+    ...pick(flags, [...GEOMETRY_KEYS, ...VOLUME_KEYS, "endpoint", "radians"]),
+    ...(!slice && { size: undefined, volume: imageShape.join("x") }),
+  };
+  const words = [flags.out, ...flagWords(archive ? {} : needed)].map(shellWord).join(" ");
   process.stdout.write(
-    `To reconstruct it: fejer reconstruct ${flags.out}${words.join("")} --out image.png\n`,
+    `To reconstruct it: fejer reconstruct ${words} --out ${slice ? "image.png" : "volume.tif"}\n`,
   );
 }
 
 export function simulateCommand(): Command {
   const command = protectInputs(new Command("simulate"))
     .description("make a CT scan of a phantom or an image, or export the system matrix")
-    .argument("[PHANTOM]", `${Object.keys(phantoms).join(", ")}, or a square image file`, "shepp-logan")
-    .optionsGroup("Geometry:")
-    .option("--size <N>", `the phantom is N × N (default: ${DEFAULT_SIZE})`, parseNumberFlag)
-    .option("--views <N>", `number of views (default: ${DEFAULT_VIEWS})`, parseNumberFlag)
-    .option(
-      "--detectors <N>",
-      "detector pixels (default: enough to see the image's corners)",
-      parseNumberFlag,
-    )
-    .option("--center <C>", "detector index of the rotation axis (default: the middle)", parseNumberFlag);
-  return addLengthFlags(addAngleFlags(command, "0:180; for a fan, 0:360"))
-    .optionsGroup("Noise:")
-    .option("--photons <N>", "mean count of a ray that meets nothing (default: no noise)", parseNumberFlag)
-    .option(
-      "--attenuation <A>",
-      "for each unit of the sinogram (default: 2 on the darkest ray)",
-      parseNumberFlag,
-    )
-    .option(
-      "--seed <S>",
-      "of the noise, and of the shapes in foam and ellipses (default: 0)",
-      parseNumberFlag,
-    )
+    .argument(
+      "[PHANTOM]",
+      `${Object.keys(phantoms).join(", ")}, or a file: a square image, or for a 3-D scan a volume`,
+      "shepp-logan",
+    );
+  return addTableFlags(command, simulationTable, { geometry: "Geometry:", noise: "Noise:" })
     .optionsGroup("Output:")
     .option("--out <FILE>", "the sinogram; an .npz file holds the geometry too")
     .option("--image <FILE>", "the phantom")
@@ -186,6 +131,7 @@ export function simulateCommand(): Command {
 Examples:
   fejer simulate --views 60 --photons 1e4 --out scan.npz --image truth.npy
   fejer simulate foam --source-origin 600 --source-detector 900 --out fan.npz
+  fejer simulate --cone --size 128 --views 60 --out cone.npz --image truth.tif
   fejer simulate --size 64 --views 30 --matrix A.mtx --rhs b.npy`,
     )
     .action(run);

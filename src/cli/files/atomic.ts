@@ -1,5 +1,5 @@
 import { createHash, randomBytes } from "node:crypto";
-import { constants, rmSync } from "node:fs";
+import { constants, existsSync, rmSync } from "node:fs";
 import {
   access,
   type FileHandle,
@@ -12,6 +12,7 @@ import {
   stat,
 } from "node:fs/promises";
 import { basename, dirname, isAbsolute, join, sep } from "node:path";
+import { checkNotInput } from "./inputs-read.js";
 import { errorCode, fileError } from "./system-error.js";
 
 type Chunk = Uint8Array | string;
@@ -46,7 +47,7 @@ async function resolveTarget(path: string): Promise<Target> {
   return { path: await realpath(path), isStream: false, mode: status.mode & 0o777 };
 }
 
-/** Tells whose temporary file it is, and stays short however long the target's name. */
+/** Names a temporary file after its target, and stays short however long the target's name is. */
 const temporaryPrefix = ({ path }: Target): string =>
   `.fejer-${createHash("sha256").update(basename(path)).digest("hex").slice(0, 8)}-`;
 
@@ -94,6 +95,7 @@ export class AtomicFile {
     try {
       const target = await resolveTarget(path);
       if (target.isStream) return new AtomicFile(path, path, await open(path, "a"), undefined);
+      checkNotInput(target.path, path);
       const folder = await realpath(dirname(target.path));
       const temporary = join(folder, `${temporaryPrefix(target)}${randomBytes(8).toString("hex")}.tmp`);
       const handle = await open(temporary, "wx", target.mode);
@@ -125,12 +127,26 @@ export class AtomicFile {
     }
   }
 
-  async commit(): Promise<void> {
+  /** Replaces the first bytes, unless they have left through a pipe. */
+  async revise(start: Uint8Array): Promise<void> {
+    if (this.#temporary !== undefined) await this.#write(start, 0);
+  }
+
+  /** As `commit`, but a file that is there stays, and this one goes beside it. Gives the name that it has then. */
+  async commitIncomplete(): Promise<string> {
+    const isTaken = this.#temporary !== undefined && existsSync(this.#target);
+    const beside = this.#target.replace(/(\.\w+(\.gz)?)?$/i, ".partial$&");
+    await this.commit(isTaken ? beside : this.#target);
+    return isTaken ? beside : this.#name;
+  }
+
+  async commit(target = this.#target): Promise<void> {
     try {
       if (this.#temporary === undefined) return await this.#handle.close();
       await this.#handle.sync();
       await this.#handle.close();
-      await rename(this.#temporary, this.#target);
+      checkNotInput(target, target);
+      await rename(this.#temporary, target);
       untrack(this.#temporary);
       await syncFolder(dirname(this.#temporary));
     } catch (error) {
@@ -147,10 +163,13 @@ export class AtomicFile {
     untrack(this.#temporary);
   }
 
-  async #write(bytes: Uint8Array): Promise<void> {
+  async #write(bytes: Uint8Array, position?: number): Promise<void> {
     try {
       for (let done = 0; done < bytes.length; ) {
-        done += (await this.#handle.write(bytes.subarray(done, done + MAX_WRITE_BYTES))).bytesWritten;
+        const part = bytes.subarray(done, done + MAX_WRITE_BYTES);
+        done += (
+          await this.#handle.write(part, 0, part.length, position === undefined ? null : position + done)
+        ).bytesWritten;
       }
     } catch (error) {
       throw fileError("unwritable", this.#name, error);

@@ -1,14 +1,62 @@
-import { closeSync, existsSync, fstatSync, openSync, readSync, statSync } from "node:fs";
+import {
+  closeSync,
+  fstatSync,
+  openSync,
+  readdirSync,
+  readSync,
+  realpathSync,
+  type Stats,
+  statSync,
+} from "node:fs";
 import { readFile, stat } from "node:fs/promises";
-import { dirname, resolve } from "node:path";
+import { dirname, isAbsolute, sep } from "node:path";
+import type { Folder } from "../../io/open.js";
 import { type ByteSource, bytesSource } from "../../io/source.js";
-import { fileError } from "./system-error.js";
+import { noteInput } from "./inputs-read.js";
+import { errorCode, fileError } from "./system-error.js";
 
 /** One read call takes a length below 2 GiB. */
 const MAX_READ_BYTES = 1 << 30;
 
+const statusOf = (path: string): Stats | undefined => {
+  try {
+    return statSync(path);
+  } catch (error) {
+    if (errorCode(error) === "EACCES") throw fileError("unreadable", path, error);
+    return undefined;
+  }
+};
+
+/** The files that paths from a folder lead to. Each is sought from the first of `folders` that has it. */
+export function folderAt(...folders: string[]): Folder {
+  // Paths are not shortened: after a symbolic link, ".." leads elsewhere than it seems to.
+  const places = (path: string): string[] =>
+    isAbsolute(path)
+      ? [path]
+      : [...new Set(folders)].map((folder) => (folder === "." ? path || "." : folder + sep + path));
+  const attempt = <T>(path: string, read: (path: string) => T): T => {
+    try {
+      return read(path);
+    } catch (error) {
+      throw fileError("unreadable", path, error);
+    }
+  };
+  return {
+    linked(path: string): ByteSource | undefined {
+      const found = places(path).find((place) => statusOf(place)?.isFile());
+      return found === undefined ? undefined : attempt(found, regularFileSource);
+    },
+    list(path: string): string[] {
+      const found = places(path).filter((place) => statusOf(place)?.isDirectory());
+      return [...new Set(found.flatMap((place) => attempt(place, (folder) => readdirSync(folder))))];
+    },
+  };
+}
+
 function regularFileSource(path: string): ByteSource {
+  const realPath = realpathSync.native(path);
   const descriptor = openSync(path, "r");
+  noteInput(realPath);
   let isOpen = true;
   const fill = (target: Uint8Array, offset: number): void => {
     try {
@@ -32,14 +80,9 @@ function regularFileSource(path: string): ByteSource {
       if (target.length >= 1 << 20) await new Promise(setImmediate);
       fill(target, offset);
     },
-    linked(target: string): ByteSource | undefined {
-      const other = resolve(dirname(path), target);
-      try {
-        return existsSync(other) && statSync(other).isFile() ? regularFileSource(other) : undefined;
-      } catch (error) {
-        throw fileError("unreadable", other, error);
-      }
-    },
+    // A symbolic link to a file may or may not have that file's neighbours beside it.
+    ...folderAt(dirname(path), dirname(realPath)),
+    realPath,
     close(): void {
       if (isOpen) closeSync(descriptor);
       isOpen = false;

@@ -1,20 +1,19 @@
 import { existsSync, statSync } from "node:fs";
-import { readdir } from "node:fs/promises";
-import { join } from "node:path";
 import type { UnreadMatrix } from "../../cluster/own-rows.js";
+import { describe, FejerError } from "../../core/errors.js";
+import type { Wanted } from "../../io/choice.js";
 import type { DataFile } from "../../io/data-file.js";
-import { mps, parseMps } from "../../io/formats/mps.js";
-import type { LinearProgram } from "../../io/formats/mps-model.js";
+import type { LinearProgram } from "../../io/formats/mps/model.js";
+import { mps, parseMps } from "../../io/formats/mps/mps.js";
+import { importLibrary } from "../../io/libraries.js";
 import { formatShape, type NdArray } from "../../io/ndarray.js";
-import { chooseFormat, openFile, openMembers, readAndClose, withContent } from "../../io/open.js";
+import { chooseFormat, openFile, openFolder, readAndClose, withContent } from "../../io/open.js";
 import { invalidFile, messageOf } from "../../io/refusals.js";
-import type { StackMember } from "../../io/stack.js";
 import { parseNumber } from "../../io/text/decimal.js";
 import { decodeText } from "../../io/text/encoding.js";
-import { describe, FejerError } from "../../problem/errors.js";
-import type { StoredMatrix } from "../../problem/matrix-types.js";
-import { fileSource } from "./file-source.js";
-import { fileError } from "./system-error.js";
+import type { StoredMatrix } from "../../operators/matrix-types.js";
+import { warn } from "../terminal.js";
+import { fileSource, folderAt } from "./file-source.js";
 
 /** Paths and entry names may both hold colons, so the longest part that exists is the path. */
 export function splitSpec(spec: string): { path: string; entry?: string } {
@@ -25,22 +24,22 @@ export function splitSpec(spec: string): { path: string; entry?: string } {
   return { path: spec };
 }
 
-async function openFolder(folder: string): Promise<DataFile> {
-  const names = await readdir(folder).catch((error: unknown) => {
-    throw fileError("unreadable", folder, error);
-  });
-  const members = names.map((base): StackMember => {
-    const name = join(folder, base);
-    return { name, use: async (read) => readAndClose(await openFile(await fileSource(name)), read) };
-  });
-  return openMembers(members, folder);
-}
-
 /** Opens `FILE`, `FOLDER` or either with `:name`. The caller closes the file. */
 export async function openInput(spec: string): Promise<{ file: DataFile; entry?: string }> {
   const { path, entry } = splitSpec(spec);
   const isFolder = existsSync(path) && statSync(path).isDirectory();
-  return { file: await (isFolder ? openFolder(path) : openFile(await fileSource(path))), entry };
+  return {
+    file: await (isFolder
+      ? openFolder(folderAt(path), path, importLibrary)
+      : openFile(await fileSource(path))),
+    entry,
+  };
+}
+
+/** Prints what is doubtful about an entry, and gives its name back. */
+function warnOf(file: DataFile, entry: string | undefined, wanted: Wanted): string | undefined {
+  for (const warning of file.warnings(entry, wanted)) warn(warning);
+  return entry;
 }
 
 /** The linear program in an MPS file. Undefined for any other input, and for `FILE:name`. */
@@ -53,7 +52,7 @@ export async function loadModel(spec: string): Promise<LinearProgram | undefined
 
 export async function loadMatrix(spec: string): Promise<StoredMatrix> {
   const { file, entry } = await openInput(spec);
-  return readAndClose(file, () => file.matrix(entry));
+  return readAndClose(file, () => file.matrix(warnOf(file, entry, "matrix")));
 }
 
 /** As `loadMatrix`, but a sparse one is left in its file until a rank knows which rows it needs. */
@@ -71,12 +70,12 @@ export async function loadMatrixLater(spec: string): Promise<StoredMatrix | Unre
 
 export async function loadVector(spec: string): Promise<Float64Array> {
   const { file, entry } = await openInput(spec);
-  return readAndClose(file, () => file.vector(entry));
+  return readAndClose(file, () => file.vector(warnOf(file, entry, "vector")));
 }
 
 export async function loadArray(spec: string): Promise<NdArray> {
   const { file, entry } = await openInput(spec);
-  return readAndClose(file, () => file.array(entry));
+  return readAndClose(file, () => file.array(warnOf(file, entry, "array")));
 }
 
 /** A vector, or an image of just this shape, as `--out` writes it. */

@@ -1,20 +1,23 @@
+import type { Numbers } from "../../core/checks.js";
+import { FejerError } from "../../core/errors.js";
+import { describeScanFile, type ScanDescription } from "../../ct/readers/description.js";
 import { itemsNamed } from "../../io/choice.js";
 import type { DataFile } from "../../io/data-file.js";
 import type { AttributeValue, Entry } from "../../io/format.js";
 import { elementCount } from "../../io/ndarray.js";
 import { readAndClose } from "../../io/open.js";
 import { asRange, countsOf, pieces, select } from "../../io/selection.js";
-import { FejerError } from "../../problem/errors.js";
-import type { Numbers } from "../../problem/matrix-types.js";
 import { openInput } from "./input.js";
 
 /** A larger array is read only when it is asked for by name, and then in pieces of this size. */
 const MAX_VALUES = 1 << 24;
+/** HDF5 may declare more values than any disk holds. */
+const MAX_NAMED_VALUES = 2 ** 36;
 /** An array of up to this many values is given in full. */
 const MAX_LISTED = 4;
 
 export interface EntryReport extends Entry {
-  /** Of the finite values; of the stored ones in a sparse matrix. */
+  /** Statistics cover the finite values, and in a sparse matrix only the stored ones. */
   min?: number;
   max?: number;
   nonFinite?: number;
@@ -29,8 +32,10 @@ export interface EntryReport extends Entry {
 export interface FileReport {
   readonly file: string;
   readonly format: string;
-  /** Of a linear program. */
+  /** Present only for a linear program. */
   readonly model?: Record<string, AttributeValue | undefined>;
+  /** Present only for a file that describes a CT scan. */
+  readonly scan?: Partial<ScanDescription>;
   readonly entries: EntryReport[];
 }
 
@@ -56,7 +61,8 @@ async function readInto(report: EntryReport, file: DataFile, isNamed: boolean): 
     report.nonzeros = 0;
     for (let k = 0; k < data.length; k++) if (data[k] !== 0) report.nonzeros++;
     tally(report, data);
-  } else if (isNamed || elementCount(shape) <= MAX_VALUES) {
+  } else if (elementCount(shape) > MAX_NAMED_VALUES) report.problem = "too large to find its range";
+  else if (isNamed || elementCount(shape) <= MAX_VALUES) {
     for (const piece of pieces(
       select(shape, [], name),
       (part) => elementCount(countsOf(part)) <= MAX_VALUES,
@@ -68,6 +74,23 @@ async function readInto(report: EntryReport, file: DataFile, isNamed: boolean): 
   }
 }
 
+/** Most files hold no scan, which is no fault. A scanner's own file is of no use without one. */
+async function scanIn(file: DataFile): Promise<FileReport["scan"]> {
+  if (
+    file.items.every(
+      ({ kind, shape }) =>
+        kind === "sparse" || (kind === "array" && shape.length < 2 && file.format !== "folder"),
+    )
+  )
+    return undefined;
+  return describeScanFile(file).catch((error: unknown) => {
+    if (!(error instanceof FejerError) || (file.format === "settings" && error.code !== "unsupported"))
+      throw error;
+    const isNoScan = /one clear scan|must hold a sinogram/.test(error.message);
+    return isNoScan ? undefined : { problem: error.message };
+  });
+}
+
 /** What `FILE` or `FILE:name` holds. Among several entries, one that cannot be read is listed with the reason. */
 export async function inspect(spec: string): Promise<FileReport> {
   const { file, entry } = await openInput(spec);
@@ -76,13 +99,14 @@ export async function inspect(spec: string): Promise<FileReport> {
     const entries = chosen.map((each): EntryReport => ({ ...each }));
     for (const report of entries) {
       await readInto(report, file, entry !== undefined).catch((error: unknown) => {
-        if (!(error instanceof FejerError) || entries.length === 1) throw error;
+        if (!(error instanceof FejerError) || (entries.length === 1 && file.format !== "folder")) throw error;
         report.problem = error.message;
       });
     }
+    const scan = entry === undefined ? await scanIn(file) : undefined;
     const facts = ["name", "sense", "constant", "warnings"];
     const model =
       file.format === "mps" && Object.fromEntries(facts.map((key) => [key, file.attribute("", key)]));
-    return { file: file.name, format: file.format, ...(model && { model }), entries };
+    return { file: file.name, format: file.format, ...(model && { model }), ...(scan && { scan }), entries };
   });
 }

@@ -1,8 +1,11 @@
 import { Gzip } from "fflate";
-import type { Encoder, Writer } from "../../io/format.js";
+import { expectOption } from "../../core/checks.js";
+import { FejerError } from "../../core/errors.js";
+import type { Encoder, Scale, Writer } from "../../io/format.js";
 import { FORMATS, formatByExtension } from "../../io/formats/index.js";
+import { type GreyWindow, png, pngWriter } from "../../io/formats/png.js";
 import { converted, elementCount, formatShape, type NumericArray, typeOf } from "../../io/ndarray.js";
-import { FejerError } from "../../problem/errors.js";
+import { parseNumber } from "../../io/text/decimal.js";
 import { AtomicFile, checkWritable } from "./atomic.js";
 
 /** Where a result goes. The file appears whole or not at all. Await each call before the next. */
@@ -12,7 +15,8 @@ export interface ArrayOutput {
   write(data: NumericArray): Promise<void>;
   /** The next values in row-major order, such as a group of slices. `data` may be reused afterwards. */
   append(data: NumericArray): Promise<void>;
-  finish(): Promise<void>;
+  /** Gives the path written. An incomplete result never replaces a file: it goes beside it, as NAME.partial.EXT. */
+  finish(isComplete?: boolean): Promise<string>;
   /** Drops what was appended. Safe at any time, so it belongs in a `finally`. */
   abandon(): Promise<void>;
 }
@@ -41,11 +45,11 @@ function chooseWriter(path: string, shape: readonly number[]): Writer {
   throw new FejerError("invalid-option", `Cannot write ${path}: ${problem}. Use ${choices}.`);
 }
 
-/** A file under way. */
+/** A file that is being written. */
 interface Draft {
   readonly file: AtomicFile;
   readonly encoder: Encoder;
-  /** Of the first values; the header may name it, so later ones are converted to it. */
+  /** The array type of the first values. The header may state it, so later values are converted to it. */
   type?: ReturnType<typeof typeOf>;
   count: number;
 }
@@ -54,12 +58,14 @@ class FileOutput implements ArrayOutput {
   readonly path: string;
   readonly #shape: readonly number[];
   readonly #writer: Writer;
+  readonly #scale: Scale | undefined;
   #draft: Draft | undefined;
 
-  constructor(path: string, shape: readonly number[], writer: Writer) {
+  constructor(path: string, shape: readonly number[], writer: Writer, scale?: Scale) {
     this.path = path;
     this.#shape = shape;
     this.#writer = writer;
+    this.#scale = scale;
   }
 
   async write(data: NumericArray): Promise<void> {
@@ -77,12 +83,15 @@ class FileOutput implements ArrayOutput {
     });
   }
 
-  finish(): Promise<void> {
+  finish(isComplete = true): Promise<string> {
     return this.#withDraft(async ({ file, encoder, count }) => {
       if (count !== elementCount(this.#shape)) throw this.#wrongCount(count);
       await file.append(encoder.end());
-      await file.commit();
+      if (encoder.revisedStart) await file.revise(encoder.revisedStart());
       this.#draft = undefined;
+      if (!isComplete) return file.commitIncomplete();
+      await file.commit();
+      return this.path;
     });
   }
 
@@ -92,10 +101,10 @@ class FileOutput implements ArrayOutput {
     await draft?.file.discard();
   }
 
-  async #withDraft(work: (draft: Draft) => Promise<void>): Promise<void> {
+  async #withDraft<T>(work: (draft: Draft) => Promise<T>): Promise<T> {
     try {
       this.#draft ??= { encoder: this.#newEncoder(), file: await AtomicFile.create(this.path), count: 0 };
-      await work(this.#draft);
+      return await work(this.#draft);
     } catch (error) {
       await this.abandon();
       throw error;
@@ -103,7 +112,7 @@ class FileOutput implements ArrayOutput {
   }
 
   #newEncoder(): Encoder {
-    const encoder = this.#writer.encoder(this.#shape);
+    const encoder = this.#writer.encoder(this.#shape, this.#scale);
     return /\.gz$/i.test(this.path) ? gzipped(encoder) : encoder;
   }
 
@@ -113,9 +122,29 @@ class FileOutput implements ArrayOutput {
   }
 }
 
+/** The value of --window, for the file of --out. Either end may be left out. */
+export function parseWindow(text: string | undefined, out: string | undefined): GreyWindow | undefined {
+  if (text === undefined) return undefined;
+  if (out === undefined || formatByExtension(out) !== png)
+    throw new FejerError("invalid-option", "--window has no effect without --out FILE.png");
+  const ends = text.split(":").map((part) => (part.trim() ? (parseNumber(part.trim()) ?? NaN) : undefined));
+  const [min, max] = ends;
+  const isValid =
+    ends.length === 2 &&
+    ends.every((end = 0) => Number.isFinite(end)) &&
+    (min ?? -Infinity) < (max ?? Infinity);
+  expectOption(isValid, "--window", "BLACK:WHITE, two rising numbers as in 0:0.5", text);
+  return { min, max };
+}
+
 /** Checks, before a run, that the extension names a format, that it can hold `shape`, and that it is writable. */
-export async function prepareOutput(path: string, shape: readonly number[]): Promise<ArrayOutput> {
+export async function prepareOutput(
+  path: string,
+  shape: readonly number[],
+  scale?: Scale,
+  window?: GreyWindow,
+): Promise<ArrayOutput> {
   const writer = chooseWriter(path, shape);
   await checkWritable(path);
-  return new FileOutput(path, [...shape], writer);
+  return new FileOutput(path, [...shape], window ? pngWriter(window) : writer, scale);
 }

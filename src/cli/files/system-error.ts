@@ -1,5 +1,5 @@
+import { FejerError } from "../../core/errors.js";
 import { messageOf } from "../../io/refusals.js";
-import { FejerError } from "../../problem/errors.js";
 
 export function errorCode(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;

@@ -1,10 +1,9 @@
 import { type DecodedPng, decode, encode } from "fast-png";
-import { describe, FejerError } from "../../problem/errors.js";
-import { bufferedEncoder } from "../buffered-encoder.js";
+import { checkKeys } from "../../core/checks.js";
+import { describe, FejerError } from "../../core/errors.js";
 import type { Content } from "../content.js";
-import { type Archive, type Format, ONLY_ENTRY } from "../format.js";
+import { type Archive, type Format, ONLY_ENTRY, type Writer } from "../format.js";
 import { MAX_EXPANSION } from "../inflate.js";
-import { luma } from "../luma.js";
 import {
   allocate,
   type Bytes,
@@ -13,9 +12,11 @@ import {
   type GivenArray,
   type NumericArray,
 } from "../ndarray.js";
-import { COPY_AGAIN, checkKeys, invalidFile, messageOf, unsupported } from "../refusals.js";
+import { COPY_AGAIN, invalidFile, messageOf, unsupported } from "../refusals.js";
 import { extract, type Selection } from "../selection.js";
 import { hasSignature } from "../source.js";
+import { bufferedEncoder } from "./encode.js";
+import { luma } from "./luma.js";
 
 const SIGNATURE = "\x89PNG\r\n\x1a\n";
 /** The signature, then the IHDR chunk: width at byte 16, height at 20, depth at 24, interlacing at 28. */
@@ -75,7 +76,16 @@ async function open(content: Content): Promise<Archive> {
     }
   };
   return {
-    items: [{ name: ONLY_ENTRY, kind: "array", shape, dtype: depth === 16 ? "uint16" : "uint8", read }],
+    items: [
+      {
+        name: ONLY_ENTRY,
+        kind: "array",
+        shape,
+        dtype: depth === 16 ? "uint16" : "uint8",
+        packing: shape,
+        read,
+      },
+    ],
   };
 }
 
@@ -100,7 +110,7 @@ export function greyWindow(data: NumericArray): { min: number; max: number } {
 }
 
 function resolveWindow(data: NumericArray, window: GreyWindow): { min: number; max: number } {
-  checkKeys("writePng", window, ["min", "max"]);
+  checkKeys(window, ["min", "max"], "writePng");
   const given = [window.min, window.max].filter((value) => value !== undefined);
   if (!given.every(Number.isFinite) || given[0] > given[1]) {
     const found = `min ${describe(window.min)} and max ${describe(window.max)}`;
@@ -117,7 +127,11 @@ function objection(shape: readonly number[]): string | undefined {
   return `a PNG holds one 2-D image, not ${shape.length === 1 ? `a vector of ${shape[0]}` : formatShape(shape)}`;
 }
 
-/** The bytes of an 8-bit grey PNG. NaN is black. */
+/**
+ * The bytes of an 8-bit grey PNG, with `min` black and `max` white. NaN is black.
+ * @example
+ * await writeFile("x.png", writePng({ shape: [256, 256], data: x }, { min: 0, max: 1 }));
+ */
 export function writePng(array: GivenArray, window: GreyWindow = {}): Bytes {
   const { shape, data } = checkArray("writePng", array);
   const problem = objection(shape);
@@ -129,10 +143,15 @@ export function writePng(array: GivenArray, window: GreyWindow = {}): Bytes {
   return encode({ width, height, data: grey, depth: 8, channels: 1 }) as Bytes;
 }
 
+export const pngWriter = (window?: GreyWindow): Writer => ({
+  objection,
+  encoder: (shape) => bufferedEncoder(shape, (array) => [writePng(array, window)]),
+});
+
 export const png: Format = {
   name: "png",
   extensions: [".png"],
   detect: (head) => hasSignature(head, SIGNATURE),
   open,
-  writer: { objection, encoder: (shape) => bufferedEncoder(shape, (array) => [writePng(array)]) },
+  writer: pngWriter(),
 };

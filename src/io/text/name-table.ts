@@ -39,7 +39,7 @@ export class NameTable {
     return this.#slots[slot + 1] === 0 ? undefined : this.#slots[slot + 2];
   }
 
-  /** Where the name is, or would go. */
+  /** The slot that holds the name, or the empty slot where it belongs. */
   #slotOf(bytes: Uint8Array, start: number, end: number): number {
     const [letters, slots] = [this.#letters, this.#slots];
     for (let probe = hash(bytes, start, end); ; probe++) {

@@ -1,12 +1,12 @@
-import { describe, type FejerError } from "../../problem/errors.js";
+import { viewOf } from "../../core/bytes.js";
+import { describe, type FejerError } from "../../core/errors.js";
 import { invalidFile } from "../refusals.js";
-import { viewOf } from "../source.js";
 import { EXACT_DIGITS, fourDigits, nearestDouble, parseNumber } from "./decimal.js";
 import { CR, LF } from "./lines.js";
 
 const TAB = 9;
 const END_OF_FILE_MARK = 26;
-const SPACE = 32;
+export const SPACE = 32;
 const PLUS = 43;
 const MINUS = 45;
 const QUOTE = 34;
@@ -14,9 +14,9 @@ const COMMA = 44;
 const ZERO = 48;
 const LOWER_D = 100;
 const LOWER_E = 101;
-/** Bounds the string made of one damaged word. */
+/** The longest word that is turned into a string, so that a damaged file cannot make a huge one. */
 const MAX_WORD_BYTES = 4096;
-/** Below this, one more digit leaves a whole number exact. */
+/** An integer below this is still exact in a double after one more digit is appended. */
 const ROOM_FOR_A_DIGIT = 10 ** (EXACT_DIGITS - 1);
 const ROOM_FOR_FOUR_DIGITS = 10 ** (EXACT_DIGITS - 4);
 
@@ -25,14 +25,14 @@ const decoder = new TextDecoder();
 const isDigit = (byte: number): boolean => byte >= ZERO && byte <= ZERO + 9;
 const isLineEnd = (byte: number): boolean => byte === LF || byte === CR;
 
-/** What a byte is to a scanner. All but the first end a word. */
+/** Classes of bytes. Every class but the first ends a word. */
 const ORDINARY = 0;
 const BLANK = 1;
 const LINE_END = 2;
 const SEPARATOR = 3;
 
 export interface Punctuation {
-  /** Between the cells of a line. Empty for blanks alone. */
+  /** The separator between the cells of a line. Empty if only blanks separate them. */
   readonly separator: string;
   readonly decimalMark: string;
   /** Bytes that count as blanks, besides the usual ones. */
@@ -96,7 +96,7 @@ export class Scanner {
     return this.isCommentMark[this.skipBlanks()] === 1;
   }
 
-  /** The same as `atLineEnd`, but that empty cells may come first. */
+  /** Whether only empty cells, blanks or a comment are left on this line. */
   atRowEnd(): boolean {
     let at = this.at;
     while (this.kinds[this.bytes[at]] === BLANK || this.kinds[this.bytes[at]] === SEPARATOR) at++;
@@ -237,7 +237,7 @@ export class Scanner {
     throw this.error(`${what} must be a number, not ${describe(word)}.${hint}`);
   }
 
-  /** Returns the byte it stops at. */
+  /** Skips blanks, and returns the first byte after them. */
   protected skipBlanks(): number {
     const { bytes } = this;
     let at = this.at;

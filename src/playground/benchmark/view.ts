@@ -1,15 +1,17 @@
 import { runJob } from "../jobs.js";
-import { card, figure, h, layOut } from "../ui/dom.js";
+import { keepInAddress } from "../ui/address.js";
+import { card, explanation, figure, h, layOut } from "../ui/dom.js";
 import { choiceField, group } from "../ui/fields.js";
 import { createRunBar } from "../ui/run-bar.js";
 import { ENTRANTS, type Entrant } from "./entrants.js";
 import type { Timing } from "./job.js";
 
-const PROBLEMS = [
-  [{ size: 256, views: 90 }, "256 × 256, 90 views"],
-  [{ size: 128, views: 60 }, "128 × 128, 60 views"],
-  [{ size: 512, views: 180 }, "512 × 512, 180 views (needs 2 GB)"],
+const SIZES = [
+  [256, "256 × 256, 90 views"],
+  [128, "128 × 128, 60 views"],
+  [512, "512 × 512, 180 views (needs 2 GB)"],
 ] as const;
+const VIEWS = { 256: 90, 128: 60, 512: 180 };
 const NAMES = Object.keys(ENTRANTS) as Entrant[];
 
 function lanes(timings: Timing[]): HTMLElement[] {
@@ -31,13 +33,15 @@ function lanes(timings: Timing[]): HTMLElement[] {
   });
 }
 
-export function create(): HTMLElement {
-  const problem = choiceField<{ size: number; views: number }>("Image and views", PROBLEMS);
+export function create(query: string): HTMLElement {
+  const problem = choiceField<keyof typeof VIEWS>("Image and views", SIZES);
+  problem.element.onchange = keepInAddress("benchmark", { size: problem }, query);
   problem.element.classList.add("wide");
   const race = h("ol", { className: "race" }, ...lanes([]));
   const bar = createRunBar("Measure", async (signal) => {
     const timings: Timing[] = [];
-    const { size, views } = problem.get();
+    const size = problem.get();
+    const views = VIEWS[size];
     const show = (): void => {
       race.replaceChildren(...lanes(timings));
       const next = NAMES[timings.length];
@@ -52,10 +56,12 @@ export function create(): HTMLElement {
   });
   bar.report("Takes a few seconds. Other busy tabs and programs distort the figures.");
 
-  const method =
-    "A sweep projects once on every ray of a head phantom's noisy parallel-beam scan, by Kaczmarz's method. Each figure is the fastest of at least eight sweeps, without the time to set up. The matrix-free sweeps take the views in a spread order.";
+  const about = explanation(
+    "The same work is timed in plain JavaScript, and in fejer's WebAssembly with and without threads. The work is one *sweep*: a projection on every ray of a head phantom's noisy parallel-beam scan, by Kaczmarz's method.",
+    "A *stored* matrix holds the weights of all rays in memory. A *matrix-free* sweep works them out as it goes, and takes the views in a spread order. Each figure is the fastest of at least eight sweeps, without the time to set up.",
+  );
   return layOut(
-    [group("Problem", problem, h("p", { className: "hint" }, method))],
-    [...bar.elements, card("Speed against plain JavaScript: longer is faster", race)],
+    [group("Problem", problem)],
+    [bar.element, card("Speed against plain JavaScript: longer is faster", race), about],
   );
 }

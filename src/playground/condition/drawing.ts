@@ -4,7 +4,7 @@ import { clip, type Point } from "../../report/polygon.js";
 import { Viewport } from "../../report/viewport.js";
 import type { Result } from "../../solver/types.js";
 import { figure, svg } from "../ui/dom.js";
-import type { Outcome, Scene } from "./scenes.js";
+import { type Outcome, optimumOf, type Scene } from "./scenes.js";
 
 /** Makes shapes from points of the plane. */
 export class Drawing extends Viewport {
@@ -23,10 +23,10 @@ export class Drawing extends Viewport {
 }
 
 /** Beyond any frame. */
-const FAR = 100;
+const FAR = 1000;
 
 function grid(view: Drawing): SVGElement[] {
-  const step = view.scale < 36 ? 2 : 1;
+  const step = [1, 2, 5].find((units) => units * view.scale >= 36) ?? 10;
   const [[left, top], [right, bottom]] = [view.toPlane([0, 0]), view.toPlane([view.width, view.height])];
   const ticks = (low: number, high: number): number[] =>
     Array.from({ length: Math.ceil((high - low) / step) }, (_, i) => step * (Math.ceil(low / step) + i));
@@ -100,5 +100,6 @@ export function draw(view: Drawing, scene: Scene, { analysis: { reach }, run, tw
     ...balls,
     path(view, scene.start, twin, "twin"),
     path(view, scene.start, run, "superiorized"),
+    svg("path", { d: `M${view.toScreen(optimumOf(scene))}m0,-7l7,7l-7,7l-7,-7z`, class: "optimum" }),
   ];
 }

@@ -15,7 +15,31 @@ const ARROWS: Record<string, Point | undefined> = {
 };
 /** Positions are multiples of 1/GRAIN. */
 const GRAIN = 20;
-const MARGIN = 12;
+/** In pixels: how far from the edge a handle is stopped, and how near it may be before the picture zooms out. */
+const [MARGIN, LEAST_MARGIN] = [20, 12];
+
+/** Shows the scene's frame, and more if a handle would else be out of reach. */
+function viewOf(scene: Scene, width: number, height: number, last?: Drawing): Drawing {
+  const handles = [scene.start, scene.anchor];
+  const holds = (view: Drawing): boolean =>
+    handles.every((point) =>
+      view
+        .toScreen(point)
+        .every((at, axis) => at >= LEAST_MARGIN && at <= [width, height][axis] - LEAST_MARGIN),
+    );
+  const usual = last ?? new Drawing(scene.frame, width, height);
+  if (holds(usual)) return usual;
+  const points = [...scene.frame, ...handles];
+  const [low, high] = [Math.min, Math.max].map((end) =>
+    [0, 1].map((axis) => end(...points.map((point) => point[axis]))),
+  );
+  const pad = (2 * MARGIN) / new Drawing([low, high] as Scene["frame"], width, height).scale;
+  return new Drawing(
+    [low.map((at) => at - pad), high.map((at) => at + pad)] as Scene["frame"],
+    width,
+    height,
+  );
+}
 
 export interface Picture {
   element: HTMLElement;
@@ -25,6 +49,7 @@ export interface Picture {
 /** `move` is given a function from a handle's place to its next. */
 export function createPicture(move: (handle: Handle, to: (from: Point) => Point) => void): Picture {
   let view: Drawing;
+  let frame: Scene["frame"] | undefined;
   let redraw = (): void => {};
   const shapes = svg("g", {});
   const canvas = svg(
@@ -66,7 +91,10 @@ export function createPicture(move: (handle: Handle, to: (from: Point) => Point)
   function show(scene: Scene, outcome: Outcome): void {
     redraw = (): void => show(scene, outcome);
     if (element.clientWidth === 0) return;
-    view = new Drawing(scene.frame, element.clientWidth, element.clientHeight);
+    const { clientWidth: width, clientHeight: height } = element;
+    // The view stays still under a drag.
+    const isSame = frame === scene.frame && view.width === width && view.height === height;
+    [view, frame] = [viewOf(scene, width, height, isSame ? view : undefined), scene.frame];
     shapes.replaceChildren(...draw(view, scene, outcome));
     for (const name of ["start", "anchor"] as const) {
       const [left, top] = view.toScreen(scene[name]);

@@ -3,10 +3,10 @@
 import { analyze } from "../../analysis/analyze.js";
 import type { Analysis } from "../../analysis/types.js";
 import { squaredNorm } from "../../objectives/squared-norm.js";
-import { linear } from "../../problem/linear.js";
 import type { HalfPlane, Point } from "../../report/polygon.js";
+import { linear } from "../../sets/linear.js";
 import { solve } from "../../solver/solve.js";
-import type { Result } from "../../solver/types.js";
+import type { Result, SolveOptions } from "../../solver/types.js";
 
 export interface Scene {
   title: string;
@@ -22,6 +22,9 @@ export interface Scene {
   budget: number;
   ratio: number;
 }
+
+/** The least, the most and the step of each slider. */
+export const RANGES = { budget: [0.1, 20, 0.1], ratio: [0.1, 0.95, 0.05], level: [0, 50, 0.1] } as const;
 
 const paper: Omit<Scene, "title" | "story" | "start"> = {
   halfPlanes: [
@@ -100,18 +103,39 @@ export interface Outcome {
   twin: Result;
 }
 
-export async function examine({ halfPlanes, start, anchor, level, budget, ratio }: Scene): Promise<Outcome> {
+export function optionsOf({ halfPlanes, start, budget, ratio }: Scene): SolveOptions {
   const rows = halfPlanes.map(([a, b]) => [a, b]);
-  const seeking = {
+  return {
     constraints: [linear(rows, { upper: halfPlanes.map(([, , c]) => c) })],
     objective: squaredNorm(),
-    method: "kaczmarz" as const,
+    method: "kaczmarz",
     x0: start,
     // Until less than a billionth of the budget is left.
     iterations: Math.max(60, Math.ceil(Math.log(1e-9) / Math.log(ratio))),
     tolerance: 0,
+    steps: 1,
+    stepScale: budget * (1 - ratio),
+    stepRatio: ratio,
   };
-  const steps = { steps: 1, stepScale: budget * (1 - ratio), stepRatio: ratio };
-  const analysis = await analyze({ ...seeking, ...steps, anchor, level, run: "full" });
-  return { analysis, run: analysis.run as Result, twin: await solve({ ...seeking, steps: 0 }) };
+}
+
+export async function examine(scene: Scene): Promise<Outcome> {
+  const options = optionsOf(scene);
+  const analysis = await analyze({ ...options, anchor: scene.anchor, level: scene.level, run: "full" });
+  const twin = await solve({ ...options, steps: 0, stepScale: undefined, stepRatio: undefined });
+  return { analysis, run: analysis.run as Result, twin };
+}
+
+/** The feasible point nearest the origin: the origin, the foot of an edge, or a corner. */
+export function optimumOf({ halfPlanes }: Scene): Point {
+  const feet = halfPlanes.map(([a, b, c]): Point => [(a * c) / (a * a + b * b), (b * c) / (a * a + b * b)]);
+  const corners = halfPlanes.flatMap(([a, b, c]) =>
+    halfPlanes.map(
+      ([d, e, f]): Point => [(c * e - b * f) / (a * e - b * d), (a * f - c * d) / (a * e - b * d)],
+    ),
+  );
+  const isFeasible = ([x, y]: Point): boolean => halfPlanes.every(([a, b, c]) => a * x + b * y <= c + 1e-9);
+  return [[0, 0] as Point, ...feet, ...corners]
+    .filter(isFeasible)
+    .sort((a, b) => Math.hypot(...a) - Math.hypot(...b))[0];
 }

@@ -1,9 +1,8 @@
-// The command line that gives the image on the page.
+// The command line that gives the result on the page.
 
-import { flagOf } from "../../solver/options.js";
-import type { FileSource, Request } from "./types.js";
-
-type Flags = Record<string, string | number | boolean | undefined>;
+import { flagWords } from "../../ct/options.js";
+import { button, card, h } from "../ui/dom.js";
+import type { Flags, Request } from "./types.js";
 
 const SIMULATED = "scan.npz";
 
@@ -11,36 +10,44 @@ const SIMULATED = "scan.npz";
 const quoted = (word: string): string =>
   /^[\w.,:/+=@-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 
-/** A page is not told the folder that several files came from. */
-function pathOf(files: File[], folder: string): string {
-  return files.length > 1 ? folder : files[0].name.replace(/^-/, "./-");
-}
-
 function line(command: string, argument: string, flags: Flags): string {
-  const words = Object.entries(flags).flatMap(([name, value]) => {
-    if (value === undefined) return [];
-    return value === true ? [flagOf(name)] : [flagOf(name), String(value)];
-  });
-  return ["fejer", command, argument, ...words].map(quoted).join(" ");
+  return ["fejer", command, argument, ...flagWords(flags)].map(quoted).join(" ");
 }
 
-function fileFlags({ options, angleList, flat, dark }: FileSource, slice: number | undefined): Flags {
-  const { bin = 1, angles = angleList?.[0].name } = options;
-  return {
-    ...options,
-    angles,
-    slices: slice === undefined ? undefined : `${slice * bin}:${(slice + 1) * bin}`,
-    flat: flat && pathOf(flat, "FLAT_FOLDER"),
-    dark: dark && pathOf(dark, "DARK_FOLDER"),
-  };
-}
-
-export function commandFor({ source, tuning }: Request, slice: number | undefined, out: string): string {
-  const run = { ...tuning, tolerance: 0, out };
+/** `more` are flags of `fejer reconstruct` that the request does not hold. */
+export function commandFor({ source, priors, tuning }: Request, more: Flags): string {
+  const run = { ...priors, ...tuning, tolerance: 0, ...more };
   if ("files" in source) {
-    const scan = pathOf(source.files, "SCAN_FOLDER") + (source.entry ? `:${source.entry}` : "");
-    return line("reconstruct", scan, { ...fileFlags(source, slice), ...run });
+    const paths = Object.entries(source.beside).map(([name, { path }]) => [name, path]);
+    const scan = source.path + (source.entry ? `:${source.entry}` : "");
+    return line("reconstruct", scan, { ...source.options, ...Object.fromEntries(paths), ...run });
   }
   const { phantom, ...flags } = source;
   return `${line("simulate", phantom, { ...flags, out: SIMULATED })}\n${line("reconstruct", SIMULATED, run)}`;
+}
+
+/** The command, with a button that copies it once `ready` has resolved. */
+export function commandCard(ready: () => Promise<void>): { element: HTMLElement; show(text: string): void } {
+  const text = h("pre", { tabIndex: 0 });
+  const copy = button("Copy", async () => {
+    copy.textContent = "Waiting…";
+    await ready();
+    try {
+      if (text.textContent) await navigator.clipboard.writeText(text.textContent);
+      copy.textContent = text.textContent ? "Copied" : "No result";
+    } catch {
+      getSelection()?.selectAllChildren(text);
+      copy.textContent = "Press Ctrl-C";
+    }
+  });
+  return {
+    element: card("The same result from the command line", h("div", { className: "command" }, text, copy)),
+    show(command) {
+      if (command === text.textContent) return;
+      // Lines break between flags, never inside one.
+      const parts = command ? command.split(/(\n| (?=--))/) : [];
+      text.replaceChildren(...parts.map((part, i) => (i % 2 ? part : h("span", {}, part))));
+      if (copy.textContent !== "Waiting…") copy.textContent = "Copy";
+    },
+  };
 }

@@ -41,26 +41,53 @@ export const button = (text: string, onclick: () => unknown, className = ""): HT
 export const card = (title: string, ...children: Child[]): HTMLElement =>
   h("section", { className: "card" }, h("h2", {}, title), ...children);
 
-/** Settings beside the stage; on a narrow screen, folded away above it. */
+/** The width from which shell.css puts the settings beside the stage. */
+const wide = matchMedia("(min-width: 640px)");
+
+/**
+ * Settings beside the stage; on a narrow screen, in a sheet over its lower part. There a change of a setting brings
+ * the element of class `effect` into sight.
+ */
 export function layOut(settings: Child[], stage: Child[]): HTMLElement {
-  const wide = matchMedia("(min-width: 860px)");
   const details = h(
     "details",
     { className: "settings", open: wide.matches },
     h("summary", {}, "Settings"),
     ...settings,
   );
+  const view = h("div", { className: "view" }, details, h("div", { className: "stage" }, ...stage));
   wide.addEventListener("change", () => {
-    details.open ||= wide.matches;
+    details.open = wide.matches;
   });
-  return h("div", { className: "view" }, details, h("div", { className: "stage" }, ...stage));
+  function showEffect(): void {
+    const effect = view.querySelector(".effect");
+    if (wide.matches || !details.open || !effect) return;
+    const covered = view.querySelector(".pinned")?.clientHeight ?? 0;
+    scrollBy(0, effect.getBoundingClientRect().top - covered - 4);
+  }
+  details.ontoggle = details.oninput = details.onchange = showEffect;
+  return view;
 }
 
+/** A few paragraphs that explain a view. Words between asterisks are the terms that they define. */
+export const explanation = (...paragraphs: string[]): HTMLElement =>
+  card(
+    "What this shows",
+    h(
+      "div",
+      { className: "about" },
+      ...paragraphs.map((text) =>
+        h("p", {}, ...text.split("*").map((part, i) => (i % 2 ? h("dfn", {}, part) : part))),
+      ),
+    ),
+  );
+
 /** A place for an error in words. It takes no room while empty. */
-export function createAlert(): { element: HTMLElement; show(error?: unknown): void } {
+export function createAlert(): { element: HTMLElement; show(error?: unknown, ...after: Node[]): void } {
   const element = h("p", { className: "alert", role: "alert" });
-  const show = (error: unknown = ""): void => {
+  const show = (error: unknown = "", ...after: Node[]): void => {
     element.textContent = error instanceof Error ? error.message : String(error);
+    element.append(...after);
   };
   return { element, show };
 }

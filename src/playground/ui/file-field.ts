@@ -2,6 +2,12 @@
 
 import { button, h } from "./dom.js";
 
+/** The name of the folder that a file was dropped in. A picked folder's is in the file's own path. */
+const folders = new WeakMap<File, string>();
+
+export const folderOf = ([first]: readonly File[]): string | undefined =>
+  folders.get(first) ?? (first?.webkitRelativePath.split("/")[0] || undefined);
+
 /** A folder gives the files directly in it. */
 async function filesOf(transfer: DataTransfer): Promise<File[]> {
   const folder = transfer.items.length === 1 ? transfer.items[0].webkitGetAsEntry() : null;
@@ -10,10 +16,12 @@ async function filesOf(transfer: DataTransfer): Promise<File[]> {
   const files: File[] = [];
   for (;;) {
     const entries = await new Promise<FileSystemEntry[]>(reader.readEntries.bind(reader));
-    if (entries.length === 0) return files;
+    if (entries.length === 0) break;
     for (const entry of entries.filter(({ isFile }) => isFile) as FileSystemFileEntry[])
       files.push(await new Promise<File>(entry.file.bind(entry)));
   }
+  for (const file of files) folders.set(file, folder.name);
+  return files;
 }
 
 /** A drop on an inner target is that target's alone. */
@@ -22,21 +30,23 @@ export function acceptDrops(target: HTMLElement, take: (files: File[]) => void):
     event.preventDefault();
     event.stopPropagation();
     target.classList.toggle("dragging", isOver);
-    if (event.type === "drop" && event.dataTransfer)
-      filesOf(event.dataTransfer).then((files) => files.length > 0 && take(files));
+    if (event.type === "drop" && event.dataTransfer?.types.includes("Files"))
+      filesOf(event.dataTransfer).then(take);
   };
   target.ondragover = handle(true);
   target.ondragleave = target.ondrop = handle(false);
 }
 
 export const nameOf = (files: readonly File[]): string =>
-  files.length === 1 ? files[0].name : `${files.length} files`;
+  files.length === 1 ? files[0].name : (folderOf(files) ?? `${files.length} files`);
 
-export function fileButton(text: string, take: (files: File[]) => void): HTMLElement {
+export function fileButton(text: string, take: (files: File[]) => void, isFolder = false): HTMLElement {
   const input = h("input", { type: "file", multiple: true, hidden: true, ariaLabel: text });
+  input.webkitdirectory = isFolder;
   input.onchange = (event): void => {
     event.stopPropagation();
-    if (input.files?.length) take([...input.files]);
+    const files = [...(input.files ?? [])].filter((file) => file.webkitRelativePath.split("/").length <= 2);
+    if (input.files?.length) take(files);
     input.value = "";
   };
   const element = h(
@@ -53,10 +63,10 @@ export function fileButton(text: string, take: (files: File[]) => void): HTMLEle
 export function filesField(label: string): {
   element: HTMLElement;
   get(): File[] | undefined;
-  set(files: undefined): void;
+  clear(): void;
 } {
   let held: File[] | undefined;
-  const picker = fileButton(`${label}…`, change);
+  const picker = fileButton(`${label}…`, (files) => files.length > 0 && change(files));
   const remove = button("", () => change(undefined), "drop");
   const element = h("div", {}, picker, remove);
   function set(files: File[] | undefined): void {
@@ -69,5 +79,5 @@ export function filesField(label: string): {
     element.dispatchEvent(new Event("change", { bubbles: true }));
   }
   set(undefined);
-  return { element, get: () => held, set };
+  return { element, get: () => held, clear: () => set(undefined) };
 }

@@ -48,8 +48,10 @@ export function createPlot(title: string, lines: [string, string][], isLogarithm
   /** The lines' names, or under the pointer their values. */
   function describe({ cursor: { idx }, data: [iterations, ...values] }: uPlot): void {
     const isPointing = typeof idx === "number" && idx < iterations.length;
-    const items = lines.map(([label, className], i) =>
-      h("li", { className }, isPointing ? figure(Number(values[i][idx]), 4) : label),
+    const items = lines.flatMap(([label, className], i) =>
+      (values[i] as (number | null)[] | undefined)?.some((value) => value !== null)
+        ? [h("li", { className }, isPointing ? figure(values[i][idx] ?? NaN, 4).replace("NaN", "–") : label)]
+        : [],
     );
     readOut.replaceChildren(
       h("li", { className: "hint" }, isPointing ? `at ${iterations[idx]}` : "by iteration"),

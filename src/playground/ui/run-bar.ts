@@ -1,13 +1,25 @@
-// Start and Stop, with the progress and the errors of one job at a time.
+// Run and Stop, with the progress and the errors of one job at a time. It stays in sight while the page scrolls.
 
 import { button, createAlert, h } from "./dom.js";
 
 export interface RunBar {
-  elements: HTMLElement[];
+  element: HTMLElement;
   /** Stops the running job, if any, and starts afresh. */
-  start(): Promise<void>;
+  start(): void;
+  /** Resolves once no job is running. */
+  idle(): Promise<void>;
   report(text: string, fraction?: number): void;
   alert(error: unknown): void;
+}
+
+/** An error that comes with buttons that would mend it. */
+export class Mendable extends Error {
+  constructor(
+    message: string,
+    readonly remedies: HTMLElement[],
+  ) {
+    super(message);
+  }
 }
 
 /** `job` returns its closing words. It rejects when the signal fires. */
@@ -17,10 +29,13 @@ export function createRunBar(
   ...extras: Node[]
 ): RunBar {
   let running: AbortController | undefined;
+  let latest = Promise.resolve();
   const alert = createAlert();
-  const toggle = button(label, () => (running ? running.abort() : start()), "primary");
+  // Leaving a field starts a run. One button for both would turn into Stop under the pointer.
+  const stop = button("Stop", () => running?.abort());
   const status = h("p", { role: "status" });
   const progress = h("progress", { value: 0, ariaLabel: "Progress" });
+  stop.disabled = true;
 
   function report(text: string, fraction = 0): void {
     status.textContent = text;
@@ -29,11 +44,11 @@ export function createRunBar(
 
   function setRunning(controller: AbortController | undefined): void {
     running = controller;
-    toggle.textContent = controller ? "Stop" : label;
+    stop.disabled = controller === undefined;
     status.setAttribute("aria-busy", String(controller !== undefined));
   }
 
-  async function start(): Promise<void> {
+  async function run(): Promise<void> {
     running?.abort();
     const controller = new AbortController();
     setRunning(controller);
@@ -47,18 +62,22 @@ export function createRunBar(
       if (controller.signal.aborted) report(`Stopped. ${status.textContent}`, progress.value);
       else {
         report("Not done.");
-        alert.show(error);
+        alert.show(error, ...(error instanceof Mendable ? error.remedies : []));
       }
     }
     if (running === controller) setRunning(undefined);
   }
 
-  const bar = h(
-    "div",
-    { className: "run-bar" },
-    toggle,
-    h("div", { className: "state" }, status, progress),
-    ...extras,
-  );
-  return { elements: [bar, alert.element], start, report, alert: alert.show };
+  function start(): void {
+    latest = run();
+  }
+
+  async function idle(): Promise<void> {
+    while (running) await latest;
+  }
+
+  const state = h("div", { className: "state" }, status, progress);
+  const bar = h("div", { className: "run-bar" }, button(label, start, "primary"), stop, state, ...extras);
+  const element = h("div", { className: "pinned" }, bar, alert.element);
+  return { element, start, idle, report, alert: alert.show };
 }

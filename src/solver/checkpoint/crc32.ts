@@ -37,6 +37,3 @@ export function crc32(view: DataView, previous = 0, length = view.byteLength): n
   for (; at < length; at++) crc = (crc >>> 8) ^ table[(crc ^ view.getUint8(at)) & 255];
   return ~crc >>> 0;
 }
-
-export const viewOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): DataView =>
-  new DataView(buffer, byteOffset, byteLength);

@@ -1,9 +1,10 @@
 // The bytes of a checkpoint: a preamble, JSON, the arrays that the JSON points to, and a checksum.
 // docs/checkpoints.md is the specification. Files of every released version must stay readable.
 
-import type { RealArray } from "../../engine/engine.js";
-import { FejerError } from "../../problem/errors.js";
-import { crc32, viewOf } from "./crc32.js";
+import { viewOf } from "../../core/bytes.js";
+import { FejerError } from "../../core/errors.js";
+import type { RealArray } from "../../runtime/engine.js";
+import { crc32 } from "./crc32.js";
 
 const MAGIC = "FEJERCKP";
 const VERSION = 1;

@@ -1,7 +1,7 @@
 // What a checkpoint holds, and its way out of a session and back in.
 
-import type { RealArray } from "../../engine/engine.js";
-import { isCount } from "../../problem/checks.js";
+import { isCount } from "../../core/checks.js";
+import type { RealArray } from "../../runtime/engine.js";
 import type { Run } from "../run.js";
 import type { Session } from "../session.js";
 import type { HistoryEntry, Status } from "../types.js";
@@ -11,6 +11,7 @@ import { damaged, decode } from "./format.js";
 interface RunState {
   /** Only an end that the run came to by itself. A limit or a signal is no reason to stop again. */
   status?: Status;
+  /** The `sweepResidual`. */
   met: number;
   moved: number;
   taken: number;
@@ -41,15 +42,44 @@ export interface Checkpoint {
   stack?: StackPlace;
 }
 
-export function fingerprintOf({ problem, starts, settings, rowSums }: Session): Fingerprint {
-  return { problem: digestProblem(problem, starts, rowSums), settings: digestSettings(settings) };
+/** The stored keys that differ from the names of the states' fields. The stored ones are for good. */
+const STORED_KEYS = new Map([
+  ["leftAt", "left at"],
+  ["windowStart", "start of the window"],
+  ["freshResidual", "freshMet"],
+  ["lastResidual", "lastMet"],
+  ["leastResidual", "leastMet"],
+]);
+const FIELD_NAMES = new Map([
+  ...[...STORED_KEYS].map(([field, key]) => [key, field] as const),
+  ["lastSigma", "longest"],
+]);
+
+export function fingerprintOf({ problem, starts, settings, rowSums, resolved }: Session): Fingerprint {
+  return {
+    problem: digestProblem(problem, starts, rowSums),
+    settings: digestSettings(settings),
+    iterations: resolved.defaultIterations,
+  };
 }
 
 /** The vectors are the live ones: encode them before the next iteration. */
 export function capture(session: Session, tolerance = 0, statuses: (Status | undefined)[] = []): Batch {
   const stateOf = ({ point, moved, taken, history }: Run, i: number): RunState => {
-    const vectors = Object.fromEntries([...point.vectors].map(([name, { array }]) => [name, array]));
-    return { status: statuses[i], met: point.met, moved, taken, numbers: point.numbers, vectors, history };
+    const state: RunState = {
+      status: statuses[i],
+      met: point.sweepResidual,
+      moved,
+      taken,
+      numbers: {},
+      vectors: { x: point.numbersOf(point.x) },
+      history,
+    };
+    for (const [field, value] of Object.entries(point.values()))
+      Object.assign(typeof value === "object" ? state.vectors : state.numbers, {
+        [STORED_KEYS.get(field) ?? field]: value,
+      });
+    return state;
   };
   return { seconds: session.seconds, tolerance, runs: session.runs.map(stateOf) };
 }
@@ -61,8 +91,14 @@ export function restore(session: Session, batch: Batch, tolerance = 0): void {
     const run = session.runs[i];
     Object.assign(run, { moved, taken, history: [...history], exact: undefined });
     run.status = tolerance < batch.tolerance ? undefined : status;
-    Object.assign(run.point, { met, numbers: { ...numbers } });
-    for (const [name, array] of Object.entries(vectors)) run.point.vector(name, array.length).set(array);
+    const { x, ...others } = vectors;
+    const values = Object.entries({ ...numbers, ...others }).map(([key, value]) => [
+      FIELD_NAMES.get(key) ?? key,
+      value,
+    ]);
+    run.point.reset(Object.fromEntries(values));
+    run.point.x.set(x);
+    run.point.sweepResidual = met;
   }
 }
 

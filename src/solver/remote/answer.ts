@@ -1,13 +1,12 @@
-// The worker's side of `worker: true`.
+// The worker's side of a call. A task gets `signal` and `onIteration` among its options.
 
-import { assets } from "../../engine/assets.js";
-import { build } from "../../engine/generated/modules.js";
-import type { Parent } from "../../engine/spawn.js";
-import { FejerError } from "../../problem/errors.js";
-import type { Progress } from "../types.js";
-import type { Reply, Request, Task, TaskName } from "./protocol.js";
+import { FejerError } from "../../core/errors.js";
+import { build } from "../../runtime/generated/modules.js";
+import { assets, node, type Parent, type StartedWorker } from "../../runtime/spawn.js";
+import { threadStarter } from "../../runtime/worker-pool.js";
+import type { Reply, Request, Task } from "./protocol.js";
 
-export type Tasks = Partial<Record<TaskName, (options: never, ...rest: never[]) => Promise<unknown>>>;
+export type Tasks = Record<string, (options: never, ...rest: never[]) => Promise<unknown>>;
 
 /** A caller that falls this far behind misses iterations, so that its queue cannot fill the memory. */
 const MOST_UNHEARD = { messages: 4096, bytes: 2 ** 27 };
@@ -15,10 +14,24 @@ const MOST_UNHEARD = { messages: 4096, bytes: 2 ** 27 };
 /** Returns the listener for a caller's requests. */
 export function answer(tasks: Tasks, caller: Parent): (request: Request) => void {
   const controller = new AbortController();
-  let unheard = 0;
+  const { signal } = controller;
+  let [unheard, threads] = [0, 0];
 
-  function onIteration(progress: Progress): void {
-    if (unheard >= MOST_UNHEARD.messages || unheard * progress.x.byteLength >= MOST_UNHEARD.bytes) return;
+  // Under WebDriver, Firefox can hang for good in a worker that starts another. What a thread is sent goes past the
+  // caller, which would otherwise hold on to its memory until some garbage collection.
+  function startThroughCaller(): StartedWorker {
+    const [thread, { port1, port2 }] = [threads++, new MessageChannel()];
+    caller.post({ thread, port: port2 } satisfies Reply, [port2]);
+    return {
+      post: (init) => port1.postMessage(init),
+      terminate: () => caller.post({ thread } satisfies Reply),
+    };
+  }
+  if (!node) threadStarter.start = startThroughCaller;
+
+  function onIteration(progress: { x?: ArrayBufferView }): void {
+    if (unheard >= MOST_UNHEARD.messages || unheard * (progress.x?.byteLength ?? 0) >= MOST_UNHEARD.bytes)
+      return;
     unheard++;
     caller.post({ progress } satisfies Reply);
   }
@@ -30,13 +43,10 @@ export function answer(tasks: Tasks, caller: Parent): (request: Request) => void
       };
     Object.assign(assets, request.assets);
     if (request.isAborted) controller.abort();
-    const options = {
-      ...request.options,
-      signal: controller.signal,
-      ...(request.wantsProgress && { onIteration }),
-    };
+    const marks = Object.fromEntries((request.marks ?? []).map(([key, mark]) => [Symbol.for(key), mark]));
+    const options = { ...request.options, ...marks, signal, ...(request.wantsProgress && { onIteration }) };
     try {
-      return { result: await tasks[request.task]?.(options as never, ...(request.rest as never[])) };
+      return { result: await tasks[request.task](options as never, ...(request.rest as never[])) };
     } catch (error) {
       if (error instanceof FejerError) return { refusal: { code: error.code, message: error.message } };
       return { fault: String((error as Error)?.stack ?? error) };

@@ -1,14 +1,13 @@
-// What passes between a caller and the worker that solves for it.
+// What passes between a caller and the worker that runs a task for it.
 
-import type { Assets } from "../../engine/assets.js";
-import type { FejerErrorCode } from "../../problem/errors.js";
-import type { Progress } from "../types.js";
-
-export type TaskName = "solve" | "solveBatch" | "compare" | "analyze";
+import type { FejerErrorCode } from "../../core/errors.js";
+import type { Assets } from "../../runtime/spawn.js";
 
 export interface Task {
-  task: TaskName;
+  task: string;
   options: object;
+  /** What the options hold under registered symbols, which a message would drop, by the symbols' keys. */
+  marks?: [string, unknown][];
   /** The arguments after the options. */
   rest: unknown[];
   assets: Assets;
@@ -21,8 +20,10 @@ export interface Task {
 /** "heard" answers each progress message. */
 export type Request = Task | "abort" | "heard";
 
-export type Reply =
-  | { progress: Progress }
+export type Reply<Update = unknown> =
+  | { progress: Update }
+  /** Asks for a thread that listens on the port. With no port, that thread is to end. */
+  | { thread: number; port?: MessagePort }
   | { result: unknown }
   | { refusal: { code: FejerErrorCode; message: string } }
   | { fault: string };

@@ -1,0 +1,80 @@
+// What a user should know about the end of a run.
+
+import { formatNumber as show } from "../../core/format.js";
+import { prioritiesOf } from "../../methods/problem.js";
+import { arePenalty, hasRunAway } from "../perturbations/default-steps.js";
+import type { Run } from "../run.js";
+import type { Session } from "../session.js";
+import type { Result, RunOptions, ViolatedRow } from "../types.js";
+import { describeConstraints } from "./constraint-report.js";
+import { describeRows } from "./row-report.js";
+import { FELL_SHORT, isWithinTolerance, meetsTolerance } from "./rules.js";
+import { isLimitedByBudget, isLostAmongCosts } from "./spent-budget.js";
+
+function infeasibility(
+  run: Run,
+  session: Session,
+  { tolerance = 0 }: RunOptions,
+  rows?: ViolatedRow[],
+): string | false {
+  if (run.status === "stalled")
+    return `the run stalled above the tolerance: the system looks infeasible (inconsistent), or too ill-conditioned for this precision${describeRows(rows ?? [])}`;
+  const verdict = "the point is not feasible: the system needs a longer run, or is infeasible";
+  if (rows) return verdict + describeRows(rows);
+  const isCutShort = run.status === "iteration-limit" || run.status === "time-limit";
+  if (!isCutShort || tolerance === 0 || run.iterations === 0 || session.resolved.stopsEarly) return false;
+  const relative = show(run.residual / run.progress.residualScale);
+  return (
+    !isWithinTolerance(run, session, tolerance) &&
+    `${verdict}. Its relative residual is ${relative}, and its largest violation ${show(run.exact?.largest ?? 0)}`
+  );
+}
+
+/** Of a run that priorities have taken to a compromise. */
+function conflict(run: Run, session: Session, stopping: RunOptions): string | false {
+  if (prioritiesOf(session.problem).length === 1 || run.iterations === 0) return false;
+  const isAtRest = run.status === "least-squares";
+  if (isAtRest && session.constraints.sets.every(({ set }) => set.convex))
+    return "the constraints conflict, so each is met as nearly as the more important ones allow";
+  return (
+    (isAtRest || Boolean(stopping.tolerance)) &&
+    FELL_SHORT.includes(run.status) &&
+    !meetsTolerance(run, session, stopping) &&
+    "the constraints conflict, or need a longer run. The more important ones came first, but the others may not be as near as that allows"
+  );
+}
+
+/** For a run whose exact violations are known, given what has been listed of them. */
+export function warningsOf(
+  run: Run,
+  session: Session,
+  stopping: RunOptions,
+  { mostViolated, constraints }: Pick<Result, "mostViolated" | "constraints">,
+): string[] {
+  const verdict = conflict(run, session, stopping) || infeasibility(run, session, stopping, mostViolated);
+  // A constraint that is all but met would only hide those that are not.
+  const least = 10 * (stopping.tolerance ?? 0) * run.progress.residualScale;
+  const { count, first } = run.scales.impossibleRows;
+  const others = count > 1 ? ` (and ${count - 1} more like it)` : "";
+  const isUnbounded = run.status === "converged" && hasRunAway(session.resolved, run);
+  const more =
+    session.settings.stepHold === undefined && !arePenalty(session.resolved)
+      ? "Leave the steps to their defaults, or give a step ratio nearer 1"
+      : "Allow more iterations, or give a larger step scale";
+  const warnings = [
+    count > 0 && `row ${first} is empty and its limits exclude 0${others}, so no point satisfies the system`,
+    run.scales.areTiny &&
+      `the limits are so small that squares vanish in ${session.settings.precision}, so the figures cannot be trusted. Scale the data`,
+    ...new Set(session.problem.operators.flatMap((operator) => operator.warnings ?? [])),
+    verdict && verdict + describeConstraints(constraints, least),
+    isUnbounded && "the objective looks unbounded: no constraint stopped the point from following it",
+    !isUnbounded &&
+      !session.resolved.stopsEarly &&
+      isLimitedByBudget(run, session) &&
+      `the run was limited by its step budget: the objective was still improving when the steps ran out. ${more}, unless the objective is unbounded`,
+    !verdict &&
+      isLostAmongCosts(run, session) &&
+      "the costs span too many powers of ten for the cheap unknowns to settle, so the objective may be far from its best. Lower the largest costs, or run longer with --tune",
+  ];
+  return warnings.filter((warning) => warning !== false);
+}
