@@ -1,11 +1,16 @@
 // Reconstructs one slice with TV steps, and prints this process's peak memory in MB.
-// Usage: node bench/one-slice.js SIZE VIEWS parallel|fan
+// Usage: node bench/one-slice.js SIZE VIEWS parallel|fan [CHECKOUT]
 import { existsSync, readFileSync } from "node:fs";
-import { box, linear, solve, totalVariation } from "../dist/index.js";
-import { scanProblem } from "./problems.js";
+import { resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { scanIn } from "./scan.js";
 
 const [size, views] = process.argv.slice(2, 4).map(Number);
-const { scan, b } = await scanProblem(size, views, process.argv[4]);
+const [beam, root = "."] = process.argv.slice(4);
+const load = (name) => import(pathToFileURL(resolve(root, `dist/${name}.js`)));
+const [{ box, linear, solve, totalVariation }, ct] = [await load("index"), await load("ct")];
+const scan = scanIn({ ct }, size, views, beam);
+const b = await ct.project(scan, ct.sheppLogan(size));
 await solve({
   constraints: [linear(scan, { equals: b }), box({ min: 0 })],
   objective: totalVariation({ shape: [size, size] }),

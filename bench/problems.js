@@ -1,7 +1,9 @@
 // The problems that the benchmark times. Matrices are typed-array CSR in f64, as plain JavaScript would hold them.
 import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
 import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
-import { evenAngles, fanBeam, parallelBeam, project, sheppLogan, systemMatrix } from "../dist/ct.js";
+import { project, sheppLogan, systemMatrix } from "../dist/ct.js";
+import { portable } from "./builds.js";
+import { scanIn } from "./scan.js";
 
 /** From twelve views over 45°, after which an even scan of a square repeats itself. */
 export function countNonzeros(scan) {
@@ -39,18 +41,9 @@ function compress([rows, columns], capacity, listRow) {
   };
 }
 
-/** A head phantom, seen by a detector as wide as the image's diagonal. A fan's source is three widths away. */
+/** A scan of a head phantom. */
 export async function scanProblem(size, views, beam = "parallel") {
-  const shape = { detectors: Math.round(size * Math.SQRT2), size };
-  const scan =
-    beam === "fan"
-      ? fanBeam({
-          ...shape,
-          angles: evenAngles(views, 0, 360),
-          sourceOrigin: 3 * size,
-          sourceDetector: 5 * size,
-        })
-      : parallelBeam({ ...shape, angles: evenAngles(views) });
+  const scan = portable((build) => scanIn(build, size, views, beam));
   return { scan, b: await project(scan, sheppLogan(size)) };
 }
 

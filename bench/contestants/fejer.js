@@ -1,5 +1,5 @@
 // fejer through its public interface, on defaults: clipping after each row and stopping checks included.
-import { box, createSolver, linear, solveBatch } from "../../dist/index.js";
+import { inBuild } from "../builds.js";
 import { expectClose, expectFit } from "../checks.js";
 import { timed } from "../race.js";
 
@@ -12,11 +12,16 @@ function msPerIteration({ history }) {
 }
 
 /** `problem` has b, and `afterOneSweep` unless the check is to be left out. */
-export async function fejer(name, rows, problem, { iterations = 6, ...options }) {
+export async function fejer(build, name, rows, problem, { iterations = 6, objective, max, ...options }) {
+  const { box, createSolver, linear, solveBatch } = build.core;
   const { b, afterOneSweep } = problem;
-  const equations = linear(rows, { equals: b });
+  const equations = linear(inBuild(build, rows), { equals: b });
   const [solver, setUpMs] = await timed(() =>
-    createSolver({ constraints: [equations, box({ min: 0 })], ...options }),
+    createSolver({
+      constraints: [equations, box({ min: 0, max })],
+      objective: inBuild(build, objective),
+      ...options,
+    }),
   );
   return {
     name,
@@ -38,9 +43,10 @@ export async function fejer(name, rows, problem, { iterations = 6, ...options })
 }
 
 /** Time for each slice. Slice i is the problem's own, scaled by i + 1. */
-export function fejerSlices(name, rows, { b, afterOneSweep }, slices, options) {
+export function fejerSlices(build, name, rows, { b, afterOneSweep }, slices, options) {
+  const { box, linear, solveBatch } = build.core;
   const batch = Array.from({ length: slices }, (_, i) => ({ equals: b.map((value) => value * (i + 1)) }));
-  const equations = linear(rows, { equals: b });
+  const equations = linear(inBuild(build, rows), { equals: b });
   return {
     name,
     async pass() {

@@ -34,17 +34,20 @@ export function plainJavaScript(problem) {
 }
 
 /** The engine's packer is not public, so it is bundled from the source. */
-async function openSpace(unknowns, precision) {
-  const entryPoints = [join(here, "../../src/engine/space.ts")];
+async function openWorkspace(unknowns, precision) {
+  const contents = `export * from "./runtime/workspace.ts"; export * from "./operators/index.ts";`;
   const { outputFiles } = await build({
-    entryPoints,
+    stdin: { contents, resolveDir: join(here, "../../src") },
     bundle: true,
     format: "esm",
     platform: "node",
     write: false,
   });
-  const { Space } = await import(`data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`);
-  return Space.open({ unknowns, precision, threads: 1 });
+  const { Workspace, bindMatrix } = await import(
+    `data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`
+  );
+  const workspace = await Workspace.open({ unknowns, precision, threads: 1 });
+  return Object.assign(workspace, { bind: (matrix) => bindMatrix(matrix, workspace) });
 }
 
 function scalarKernels({ engine }, folder) {
@@ -68,19 +71,19 @@ function scalarKernels({ engine }, folder) {
 
 /** The address of a copy in the engine's memory. */
 function place({ engine }, array) {
-  const address = engine.allocate(array.byteLength);
+  const address = engine.heap.allocate(array.byteLength);
   new array.constructor(engine.heap.buffer, address, array.length).set(array);
   return address;
 }
 
 export async function scalarOnPlainRows(problem, folder) {
   const { matrix, b } = problem;
-  const space = await openSpace(matrix.shape[1], "f64");
-  const { sweepCompressed } = scalarKernels(space, folder);
+  const workspace = await openWorkspace(matrix.shape[1], "f64");
+  const { sweepCompressed } = scalarKernels(workspace, folder);
   const arrays = [matrix.indptr, matrix.indices, matrix.data, squaredRowNorms(matrix), b].map((array) =>
-    place(space, array),
+    place(workspace, array),
   );
-  const x = space.vector();
+  const x = workspace.vector();
   const sweep = () => sweepCompressed(b.length, ...arrays, x.address);
   return loop("WASM without SIMD, CSR, f64", problem, "f64", {
     sweep,
@@ -92,13 +95,14 @@ export async function scalarOnPlainRows(problem, folder) {
 /** JavaScript, and WASM without SIMD, on the very records that fejer packs. */
 export async function loopsOnPackedRows(problem, precision, folder) {
   const { matrix, b } = problem;
-  const space = await openSpace(matrix.shape[1], precision);
-  const [rows] = space.rows(matrix);
-  const { engine, count, squaredNorms } = rows;
-  const table = engine.u32(engine.u32(rows.source, 3)[2], 4 * count);
-  const [x, rhs] = [rows.newLaid(), place(space, b)];
-  const state = { clear: () => x.set(0), current: () => rows.collect(x, space.temporary("x")).array };
-  const { sweepRecords } = scalarKernels(space, folder);
+  const workspace = await openWorkspace(matrix.shape[1], precision);
+  const [{ layout, rowCount: count, rows }] = workspace.bind(matrix);
+  const [{ engine }, { squaredNorms }] = [layout, rows];
+  const words = (address, length) => new Uint32Array(engine.heap.buffer, address, length);
+  const table = words(words(rows.source.address, 3)[2], 4 * count);
+  const [x, rhs] = [layout.newPacked(), place(workspace, b)];
+  const state = { clear: () => x.set(0), current: () => layout.collect(x, workspace.temporary("x")).array };
+  const { sweepRecords } = scalarKernels(workspace, folder);
   const sweeps = {
     JS: recordSweep(engine, table, squaredNorms, b, x),
     "WASM without SIMD": () => sweepRecords(count, table.byteOffset, squaredNorms.byteOffset, rhs, x.address),

@@ -14,11 +14,15 @@ const ONE_THREAD = { ...process.env, OMP_NUM_THREADS: "1", OPENBLAS_NUM_THREADS:
 export function exportProblem({ matrix, scan, b }, parent) {
   const folder = mkdtempSync(join(parent, "problem-"));
   const geometry = scan ? [scan.size, scan.angles.length, scan.detectors] : [0, 0, 0];
-  writeFileSync(join(folder, "sizes.txt"), [...matrix.shape, matrix.data.length, ...geometry].join(" "));
+  const sizes = [...(matrix ?? scan).shape, matrix?.data.length ?? 0, ...geometry];
+  writeFileSync(join(folder, "sizes.txt"), sizes.join(" "));
+  if (scan?.sourceOrigin)
+    writeFileSync(
+      join(folder, "fan.txt"),
+      [scan.sourceOrigin, scan.sourceDetector, scan.detectorPixel, scan.pixel].join(" "),
+    );
   const files = {
-    "indptr.u32": matrix.indptr,
-    "indices.i32": matrix.indices,
-    "data.f64": matrix.data,
+    ...(matrix && { "indptr.u32": matrix.indptr, "indices.i32": matrix.indices, "data.f64": matrix.data }),
     "b.f64": b,
   };
   for (const [name, array] of Object.entries(files)) writeFileSync(join(folder, name), array);
@@ -90,6 +94,13 @@ export async function scikitImage(problem, folder) {
       expectFit(name, problem, x),
     ),
   ];
+}
+
+export async function astra(name, problem, folder) {
+  const python = pythonWith("astra");
+  if (!python) return skip(name, "no Python with astra");
+  const verify = (x) => expectFit(name, problem, x);
+  return [await start(name, [python, join(peers, "peer.py"), "astra"], folder, 2, verify)];
 }
 
 /** The programs given as --peer "NAME=COMMAND". */

@@ -1,4 +1,4 @@
-"""SciPy and scikit-image as contestants. Run by ../contestants/programs.js."""
+"""SciPy, scikit-image and ASTRA as contestants. Run by ../contestants/programs.js."""
 
 import os
 import sys
@@ -29,7 +29,36 @@ def skimage_pass():
     return lambda x: iradon_sart(sinogram, angles, image=x.reshape(size, size)).ravel()
 
 
-one_pass = {"scipy": scipy_pass, "skimage": skimage_pass}[sys.argv[1]]()
+def astra_pass():
+    """SART on the CPU, once through all views in random order. A fan's views cover a whole turn."""
+    import astra
+
+    half_turn = np.arange(views) * np.pi / views
+    if os.path.exists("fan.txt"):
+        origin, detector, spacing, pixel = np.loadtxt("fan.txt")
+        rays = astra.create_proj_geom("fanflat", spacing, int(detectors), 2 * half_turn, origin, detector - origin)
+    else:
+        pixel = 1
+        rays = astra.create_proj_geom("parallel", 1.0, int(detectors), half_turn)
+    half = size * pixel / 2
+    grid = astra.create_vol_geom(int(size), int(size), -half, half, -half, half)
+    image = astra.data2d.create("-vol", grid, 0)
+    config = astra.astra_dict("SART")
+    config["ProjectorId"] = astra.create_projector("linear" if rays["type"] == "parallel" else "line_fanflat", rays, grid)
+    config["ProjectionDataId"] = astra.data2d.create("-sino", rays, b.reshape(views, detectors))
+    config["ReconstructionDataId"] = image
+    config["option"] = {"ProjectionOrder": "random"}
+    algorithm = astra.algorithm.create(config)
+
+    def run(x):
+        astra.data2d.store(image, x.reshape(size, size))
+        astra.algorithm.run(algorithm, int(views))
+        return astra.data2d.get(image).ravel().astype(np.float64)
+
+    return run
+
+
+one_pass = {"astra": astra_pass, "scipy": scipy_pass, "skimage": skimage_pass}[sys.argv[1]]()
 x = np.zeros(columns)
 print("ok", flush=True)
 for line in sys.stdin:

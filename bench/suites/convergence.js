@@ -1,5 +1,5 @@
 // Time from 0 to the same relative residual, on the standard problem. This is the fair test of threads and strings.
-import { box, createSolver, linear } from "../../dist/index.js";
+import { eachBuild, inBuild } from "../builds.js";
 import { relativeResidual } from "../checks.js";
 import { exportProblem, givenPeers } from "../contestants/programs.js";
 import { plainSweep, squaredRowNorms } from "../plain.js";
@@ -10,8 +10,9 @@ const TOLERANCE = 0.003;
 const MOST_SWEEPS = 100;
 
 /** fejer finds out for itself when to stop, and that time counts. */
-async function untilConverged(name, rows, { b }, options) {
-  const constraints = [linear(rows, { equals: b }), box({ min: 0 })];
+export async function untilConverged(build, name, rows, { b }, options) {
+  const { box, createSolver, linear } = build.core;
+  const constraints = [linear(inBuild(build, rows), { equals: b }), box({ min: 0 })];
   const solver = await createSolver({ constraints, precision: "f32", tolerance: TOLERANCE, ...options });
   const details = {};
   async function pass() {
@@ -66,16 +67,16 @@ export default async function convergence({ full, rounds, peers, folder, threadC
       contestants.push(...(await forKnownPasses(peer, problem)));
     }
   }
+  const enter = async (name, rows, options) =>
+    contestants.push(...(await eachBuild((build) => untilConverged(build, name, rows, problem, options))));
   for (const [threads, label] of threadCounts) {
-    contestants.push(await untilConverged(`fejer matrix-free${label}`, problem.scan, problem, { threads }));
+    await enter(`fejer matrix-free${label}`, problem.scan, { threads });
     if (!full) continue;
-    contestants.push(await untilConverged(`fejer stored${label}`, problem.matrix, problem, { threads }));
+    await enter(`fejer stored${label}`, problem.matrix, { threads });
     if (threads === 1) continue;
     for (const extrapolate of [false, true]) {
       const name = `fejer stored, ${threads} strings${extrapolate ? " extrapolated" : ""}${label}`;
-      contestants.push(
-        await untilConverged(name, problem.matrix, problem, { threads, strings: threads, extrapolate }),
-      );
+      await enter(name, problem.matrix, { threads, strings: threads, extrapolate });
     }
   }
   return [

@@ -1,4 +1,5 @@
 // One sweep of matrices that are not CT.
+import { eachBuild } from "../builds.js";
 import { fejer } from "../contestants/fejer.js";
 import { plainJavaScript } from "../contestants/loops.js";
 import { cLoop, exportProblem } from "../contestants/programs.js";
@@ -14,17 +15,19 @@ const FULL = {
   "five-point stencil on a 1,000² grid": () => gridProblem(1000),
 };
 
-export default async function matrices({ full, rounds, folder }) {
-  const tables = [];
-  for (const [name, make] of Object.entries(full ? FULL : QUICK)) {
+export const matricesFor = (full) => Object.entries(full ? FULL : QUICK);
+
+export default async function* matrices({ full, rounds, folder }) {
+  for (const [name, make] of matricesFor(full)) {
     const problem = withNoise(await make());
     const contestants = [plainJavaScript(problem), ...(await cLoop(problem, exportProblem(problem, folder)))];
     for (const precision of ["f64", "f32"]) {
       contestants.push(
-        await fejer(`fejer stored, ${precision}`, problem.matrix, problem, { precision, threads: 1 }),
+        ...(await eachBuild((build) =>
+          fejer(build, `fejer stored, ${precision}`, problem.matrix, problem, { precision, threads: 1 }),
+        )),
       );
     }
-    tables.push({ title: `One sweep: ${name}`, rows: await race(contestants, 3 * rounds) });
+    yield { title: `One sweep: ${name}`, rows: await race(contestants, 3 * rounds) };
   }
-  return tables;
 }

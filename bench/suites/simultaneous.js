@@ -1,6 +1,6 @@
 // One iteration of Cimmino and of SIRT on a stored matrix, against the two products that SciPy needs for it.
 import { systemMatrix } from "../../dist/ct.js";
-import { box, createSolver, linear } from "../../dist/index.js";
+import { eachBuild } from "../builds.js";
 import { expectClose } from "../checks.js";
 import { fejer } from "../contestants/fejer.js";
 import { exportProblem, sciPy } from "../contestants/programs.js";
@@ -38,11 +38,12 @@ function firstIterate({ matrix: { shape, indptr, indices, data }, b }, method) {
   return x.map((value, j) => Math.max(0, method === "sirt" ? value / (columnSums[j] || 1) : value));
 }
 
-async function contestant(problem, method, precision) {
+async function contestant(build, problem, method, precision) {
+  const { box, createSolver, linear } = build.core;
   const [name, { matrix, b }] = [`fejer ${method}, ${precision}`, problem];
   const options = { method, relaxation: 1, precision, threads: 1 };
   return {
-    ...(await fejer(name, matrix, problem, options)),
+    ...(await fejer(build, name, matrix, problem, options)),
     async check() {
       const constraints = [linear(matrix, { equals: b }), box({ min: 0 })];
       const solver = await createSolver({ constraints, ...options });
@@ -59,7 +60,7 @@ export default async function simultaneous({ full, rounds, folder }) {
     const contestants = await sciPy(problem, exportProblem(problem, folder));
     for (const precision of ["f64", "f32"])
       for (const method of ["cimmino", "sirt"])
-        contestants.push(await contestant(problem, method, precision));
+        contestants.push(...(await eachBuild((build) => contestant(build, problem, method, precision))));
     tables.push({ title: `One simultaneous iteration: ${name}`, rows: await race(contestants, 3 * rounds) });
   }
   return tables;
