@@ -78,14 +78,18 @@ function innerSquares(): f64 {
   if (left === 0) return 0;
   const advance = Fractions.of(Ray.slope * <f64>WIDTH, 0);
   let fractions = Fractions.of(Ray.start + Ray.slope * <f64>(Inner.first - <i32>WIDTH) + 0.5, Ray.slope);
+  // Two sums take turns, so that no addition waits for the one before.
   let sum = V.zero();
+  let other = V.zero();
   do {
     fractions = Fractions.add(fractions, advance);
     const offsets = Fractions.offsets(fractions);
-    sum = V.addProduct(sum, offsets, offsets);
+    const next = V.addProduct(other, offsets, offsets);
+    other = sum;
+    sum = next;
     left -= <i32>WIDTH;
   } while (left > 0);
-  return 0.5 * <f64>(Inner.end - Inner.first) + (2 / UNIT / UNIT) * V.total(sum);
+  return 0.5 * <f64>(Inner.end - Inner.first) + (2 / UNIT / UNIT) * V.total(V.add(sum, other));
 }
 
 /** The product over the inner steps with the ray (start, slope), which is as steep and does not cross the aimed one. */
