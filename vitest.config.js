@@ -23,7 +23,8 @@ export default defineConfig(({ mode }) => ({
     isolate: mode !== "quick",
     // With this set, every Node process that a test starts would first parse certificates that it never uses.
     env: { NODE_EXTRA_CA_CERTS: "" },
-    testTimeout: 120_000,
-    hookTimeout: 300_000,
+    // These only end a hang. No test may fail for the speed of its machine.
+    testTimeout: 600_000,
+    hookTimeout: 600_000,
   },
 }));

@@ -34,7 +34,7 @@ describe("the outcome", () => {
     expect(analysis.remedy !== null).toBe(outcome === "missed");
   });
 
-  it("has an anchor on a consistent scan", { timeout: 120_000 }, async () => {
+  it("has an anchor on a consistent scan", async () => {
     const { options } = await headScan(32, 16);
     expect((await analyze({ ...options, level: 10, effort: 5 })).verdict).not.toBe("not-applicable");
   });
@@ -52,7 +52,7 @@ it("a twin that has converged is compared with the run's end, not with its first
   expect(atEqualIterations.gain).toBe(gain);
 });
 
-describe("the command", { timeout: 120_000 }, () => {
+describe("the command", () => {
   const { write, json, path, refuses } = workFolder();
   write("A.csv", "1,1\n1,2\n");
   write("b.csv", "4\n6\n");

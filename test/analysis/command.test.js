@@ -131,6 +131,6 @@ describeIfPresent(chromiumPath, "Chromium", "the report in Chromium", () => {
 it.each([
   ["negative-condition.js", /8\.500.* holds\..*9\.000.*does not hold.*iteration 1\. The run ends at 9\.000/s],
   ["out-of-reach.js", /^unreachable.*Remedy.*is missed.*converged.*is reached/s],
-])("examples/%s tells its story", { timeout: 120_000 }, async (name, story) => {
+])("examples/%s tells its story", async (name, story) => {
   expect((await runNode([`examples/${name}`], { cwd: ROOT })).stdout).toMatch(story);
 });

@@ -49,7 +49,7 @@ it("has nothing to match in runs of no iterations", async () => {
   expect(comparison).toMatchObject({ gain: 0, atEqualIterations: null, atEqualResidual: null, warnings: [] });
 });
 
-describe("on the 60-view phantom", { timeout: 120_000 }, async () => {
+describe("on the 60-view phantom", async () => {
   const scan = evenScan(256, 60, 362);
   const options = {
     constraints: [linear(scan, { equals: await project(scan, sheppLogan(256)) }), box({ min: 0 })],

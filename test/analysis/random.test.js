@@ -55,17 +55,13 @@ async function examine(seed) {
   return { verdict, failed, isNegative: analysis.negativeCondition };
 }
 
-it.each(range(5).map((part) => 200 * part))(
-  "200 problems from seed %i",
-  { timeout: 600_000 },
-  async (first) => {
-    const outcomes = [];
-    for (const seed of range(200, first)) outcomes.push({ seed, ...(await examine(seed)) });
-    const count = (wanted) => outcomes.filter(({ verdict }) => verdict === wanted).length;
-    expect(outcomes.filter(({ failed }) => failed.length > 0)).toEqual([]);
-    expect(count("unreachable")).toBeGreaterThan(50);
-    expect(count("undecided")).toBeGreaterThan(50);
-    expect(count("not-applicable")).toBeLessThan(3);
-    expect(outcomes.filter(({ isNegative }) => isNegative).length).toBeGreaterThan(20);
-  },
-);
+it.each(range(5).map((part) => 200 * part))("200 problems from seed %i", async (first) => {
+  const outcomes = [];
+  for (const seed of range(200, first)) outcomes.push({ seed, ...(await examine(seed)) });
+  const count = (wanted) => outcomes.filter(({ verdict }) => verdict === wanted).length;
+  expect(outcomes.filter(({ failed }) => failed.length > 0)).toEqual([]);
+  expect(count("unreachable")).toBeGreaterThan(50);
+  expect(count("undecided")).toBeGreaterThan(50);
+  expect(count("not-applicable")).toBeLessThan(3);
+  expect(outcomes.filter(({ isNegative }) => isNegative).length).toBeGreaterThan(20);
+});

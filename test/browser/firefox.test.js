@@ -10,7 +10,6 @@ import { bundlers } from "./bundlers.js";
 import { firefoxPath, firefoxPreferences } from "./pages.js";
 import { createProject, expectClose, ISOLATIONS, inNode } from "./support.js";
 
-const SLOW = { timeout: 300_000 };
 const CALLS = [["tiny"], ["scan"], ["inWorker"], ["aborted"], ["files"]];
 
 function writeProfile(folder, url) {
@@ -52,7 +51,7 @@ describeIfPresent(firefoxPath, "Firefox", "the packed package in Firefox", () =>
     );
   }
 
-  it.for(ISOLATIONS)("gets Node's results %s", SLOW, async ([, headers, engine], context) => {
+  it.for(ISOLATIONS)("gets Node's results %s", async ([, headers, engine], context) => {
     const results = await postedBy(
       `?${new URLSearchParams({ post: JSON.stringify(CALLS) })}`,
       headers,

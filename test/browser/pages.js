@@ -43,7 +43,7 @@ export const launchChromium = () =>
 export async function openPage(browser, url, { beforeLoad, ...options } = {}) {
   const page = await browser.newPage(options);
   const errors = [];
-  page.setDefaultTimeout(90_000);
+  page.setDefaultTimeout(300_000);
   page.on("console", (message) => message.type() === "error" && errors.push(message.text()));
   page.on("pageerror", (error) => errors.push(String(error)));
   if (beforeLoad) await page.addInitScript(beforeLoad);

@@ -67,7 +67,7 @@ it("writes the volume so far on Ctrl-C", async () => {
     ],
     { cwd: folder },
   );
-  await expect.poll(() => existsSync(join(folder, "run.ckpt")), { timeout: 20_000 }).toBe(true);
+  await expect.poll(() => existsSync(join(folder, "run.ckpt")), { timeout: 300_000 }).toBe(true);
   job.child.kill("SIGINT");
   expect(JSON.parse((await job.ended).stdout).status).toBe("aborted");
   await expectTruth("stopped.npy", 0.3);

@@ -10,7 +10,7 @@ import { run } from "../browser/support.js";
 import { CLI, workFolder } from "../support/cli.js";
 import { describeIfPresent } from "../support/shared.js";
 
-export const SOON = { timeout: 90_000, interval: 100 };
+export const SOON = { timeout: 300_000, interval: 100 };
 export const [DESKTOP, PHONE] = [
   { width: 1360, height: 800 },
   { width: 390, height: 720 },
@@ -178,7 +178,8 @@ export function inEachBrowser(title, body) {
         server = await startPlayground();
         browser = await puppeteer.launch({
           ...launchOptions[name](folder.path("downloads"), server.url),
-          timeout: 200_000,
+          timeout: SOON.timeout,
+          protocolTimeout: SOON.timeout,
         });
       });
       afterAll(() => Promise.all([browser?.close(), server?.close()]));

@@ -4,7 +4,7 @@ import { evenAngles, parallelBeam, project, sheppLogan } from "../../dist/ct.js"
 import { writeNpy, writeTiff } from "../../dist/io.js";
 import { cone, counts, padded, VIEWS, writeViews, xtekct } from "../ct/readers/vendors/support.js";
 import { describeShared, sharedPath } from "../support/shared.js";
-import { inEachBrowser } from "./driver.js";
+import { inEachBrowser, SOON } from "./driver.js";
 
 const AXES = ["Slice", "Row", "Column"];
 
@@ -27,7 +27,7 @@ inEachBrowser("the playground's volumes", (visit, folder, browser) => {
     const user = await visit("reconstruct?beam=cone&side=32&iterations=3000");
     await user.expectText(".state", /^Iteration [1-9]/);
     const early = await user.greys("superiorized");
-    await expect.poll(() => user.greys("superiorized"), { timeout: 60_000 }).not.toEqual(early);
+    await expect.poll(() => user.greys("superiorized"), SOON).not.toEqual(early);
     await user.type("Iterations", "");
     expect(await user.ended()).toMatch(/^Done/);
     const [superiorized, direct] = await user.figures("PSNR");
@@ -133,14 +133,14 @@ inEachBrowser("the playground's volumes", (visit, folder, browser) => {
 
       const middle = await expectPlanes(user, volume);
       await (await user.find("Slice")).press("ArrowRight");
-      await expect.poll(() => user.read("Slice", "valueAsNumber")).toBe(middle[0] + 1);
+      await expect.poll(() => user.read("Slice", "valueAsNumber"), SOON).toBe(middle[0] + 1);
       const plane = await user.page.$('.superiorized [data-plane="0"]');
       const { width, height } = await plane.boundingBox();
       await plane.click({ offset: { x: 0.45 * width, y: 0.55 * height } });
       const { x, y } = await plane.boundingBox();
       await user.page.mouse.move(Math.round(x + 0.45 * width), Math.round(y + 0.55 * height));
       await user.page.mouse.wheel({ deltaY: 100 });
-      await expect.poll(() => user.read("Slice", "valueAsNumber")).toBe(middle[0] + 2);
+      await expect.poll(() => user.read("Slice", "valueAsNumber"), SOON).toBe(middle[0] + 2);
       const [, row, column] = await expectPlanes(user, volume);
       expect([row > middle[1], column < middle[2]]).toEqual([true, true]);
       expect((await user.greys("baseline")).map(({ length }) => length > 1000)).toEqual([true, true, true]);

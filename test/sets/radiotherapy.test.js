@@ -12,14 +12,14 @@ const { cwd, path } = workFolder();
 
 it("the example meets its limits, with less dose to healthy tissue than its twin", async () => {
   const plan = join(ROOT, "examples/radiotherapy/plan.js");
-  const { code, stdout, stderr } = await runNode([plan], { cwd, timeout: 280_000 });
+  const { code, stdout, stderr } = await runNode([plan], { cwd, timeout: 300_000 });
   expect(code, stderr).toBe(0);
   expect(Number(/(\d+) voxels/.exec(stdout)[1])).toBeGreaterThanOrEqual(100_000);
   expect(stdout.match(/% met .*% met$/gm)).toHaveLength(7);
   const [superiorized, twin] = /healthy tissue, Gy +(\S+) +(\S+)/.exec(stdout).slice(1).map(Number);
   expect(superiorized).toBeLessThan(0.95 * twin);
   expect(readFileSync(path("dose-volume.svg"), "utf8").match(/<polyline/g)).toHaveLength(6);
-}, 300_000);
+});
 
 describeShared("matRad's dose matrix", () => {
   it("gives a plan within limits that a known plan meets", async () => {

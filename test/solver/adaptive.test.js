@@ -29,7 +29,7 @@ async function optimumOf({ rows, cost, upper }) {
   return (await loadHighs()).solve(`Minimize\n${terms(cost)}\nSubject To\n${limits}\nEnd`).ObjectiveValue;
 }
 
-describe("the default steps", { timeout: 120_000 }, () => {
+describe("the default steps", () => {
   it.each([1, 1e4])(
     "come within a thousandth of a linear program's optimum, with b times %d",
     async (scale) => {

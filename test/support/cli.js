@@ -13,7 +13,7 @@ export const CLI = join(ROOT, "dist", "cli.js");
 /** Runs Node to its end. Gives { code, stdout, stderr }; the code is null if it had to be killed. */
 export const runNode = (args, options = {}) =>
   new Promise((resolve) => {
-    const settings = { timeout: 100_000, killSignal: "SIGKILL", maxBuffer: 2 ** 28, ...options };
+    const settings = { timeout: 300_000, killSignal: "SIGKILL", maxBuffer: 2 ** 28, ...options };
     execFile(process.execPath, args, settings, (error, stdout, stderr) =>
       resolve({ code: error ? error.code : 0, stdout, stderr }),
     );

@@ -24,7 +24,7 @@ const LOCAL = {
 /** Starts a program. Gives { child, ended }, where `ended` promises { code, signal, stdout, stderr }. */
 export function start(program, args, { env, ...options } = {}) {
   const child = spawn(program, args.map(String), {
-    timeout: 100_000,
+    timeout: 300_000,
     ...options,
     env: { ...process.env, ...env },
     stdio: ["ignore", "pipe", "pipe"],

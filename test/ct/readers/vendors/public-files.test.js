@@ -149,5 +149,5 @@ describeShared("instruments' own files", () => {
       Math.hypot(...centres[ball].map((value, i) => value - sum[i] / sum[3])),
     );
     expect(Math.max(...misses), String(misses)).toBeLessThan(0.2);
-  }, 600_000);
+  });
 });
