@@ -222,10 +222,11 @@ export class Session {
     this.workspace.dispose();
   }
 
-  private isLate(): boolean {
-    if (this.timeLimit === undefined) return false;
-    const overrun = this.seconds - this.earlierSeconds - this.timeLimit;
-    return (this.problem.communicator?.largest(overrun) ?? overrun) >= 0;
+  /** Whether the time is up, in any process. All of them must ask. */
+  isLate(timeLimit = this.timeLimit ?? Infinity): boolean {
+    const overrun = Float64Array.of(this.seconds - this.earlierSeconds - timeLimit);
+    this.workspace.partition?.group?.reduce(overrun, "max");
+    return (this.problem.communicator?.largest(overrun[0]) ?? overrun[0]) >= 0;
   }
 
   /** The start's residual, relative to the size of the limits. A start at 0 knows nothing, even if it is feasible. */

@@ -200,6 +200,24 @@ describe("the end of a run", () => {
     expect([long.objective < -3.999, long.warnings]).toEqual([true, []]);
   });
 
+  it.each([
+    { stepRatio: 0.5 },
+    { stepRatio: 0.9, steps: 1 },
+    { stepScale: 1e-3 },
+    { stepRatio: 0.5, perturbation: "proximal" },
+    { stepRatio: 0.5, tolerance: 1e-3 },
+  ])("warns of poor steps on the L1 norm, however slow the projections: %j", async (steps) => {
+    const random = seeded(1);
+    const rows = Array.from({ length: 20 }, () => random.vector(60, 0, 1));
+    const constraints = [linear(rows, { equals: rows.map((row) => row[0] + row[30]) })];
+    const { status, objective, warnings } = await solve({ constraints, objective: fejer.l1Norm(), ...steps });
+    expect([status, objective > 2.5]).toEqual(["converged", true]);
+    expect(warnings).toEqual([expect.stringContaining("step budget")]);
+    // The projections alone lead to the least norm, so there the same steps leave nothing to gain.
+    const least = { constraints, objective: fejer.squaredNorm(), ...steps, perturbation: "gradient" };
+    expect((await solve(least)).warnings).toEqual([]);
+  });
+
   it("comes at the time limit, however many steps an iteration has", async () => {
     const solver = await createSolver({ ...tight(9), steps: 1e9, stepRatio: 1 - 1e-12 });
     expect(await solver.run({ timeLimit: 0.05 })).toMatchObject({ status: "time-limit", iterations: 1 });

@@ -13,6 +13,11 @@ export interface Direction {
   isMove: boolean;
 }
 
+export const gradientOf = (objective: BoundObjective): Direction => ({
+  isMove: false,
+  find: (y, s) => objective.subgradient(y, s),
+});
+
 const towards = (denoise: Denoiser): Direction => ({
   isMove: true,
   find(y, s, length, iteration) {
@@ -49,7 +54,7 @@ export function directionOf(
 ): Direction | undefined {
   if (typeof perturbation === "function") return towards(perturbation);
   if (!objective) return undefined;
-  if (perturbation !== "proximal") return { isMove: false, find: (y, s) => objective.subgradient(y, s) };
+  if (perturbation !== "proximal") return gradientOf(objective);
   const { proximal } = objective;
   if (proximal) return { isMove: true, find: (y, s, beta) => proximal.step(y, beta / proximal.slope, s) };
   const message = "perturbation proximal needs total variation, the L1 norm or a sum of those. Use gradient.";

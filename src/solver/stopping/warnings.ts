@@ -68,10 +68,10 @@ export function warningsOf(
     ...new Set(session.problem.operators.flatMap((operator) => operator.warnings ?? [])),
     verdict && verdict + describeConstraints(constraints, least),
     isUnbounded && "the objective looks unbounded: no constraint stopped the point from following it",
-    !isUnbounded &&
+    !(verdict || isUnbounded) &&
       !session.resolved.stopsEarly &&
-      isLimitedByBudget(run, session) &&
-      `the run was limited by its step budget: the objective was still improving when the steps ran out. ${more}, unless the objective is unbounded`,
+      isLimitedByBudget(run, session, stopping.timeLimit) &&
+      `the run was limited by its step budget: more steps would still improve the objective. ${more}, unless the objective is unbounded`,
     !verdict &&
       isLostAmongCosts(run, session) &&
       "the costs span too many powers of ten for the cheap unknowns to settle, so the objective may be far from its best. Lower the largest costs, or run longer with --tune",
