@@ -1,8 +1,6 @@
 // Climbs the dual with momentum, and keeps the best bound that it certifies on the way.
 
-import { nextTurn } from "../runtime/platform.js";
 import { Vector } from "../runtime/vector.js";
-import { TURN_MS } from "../solver/loop.js";
 import type { Session } from "../solver/session.js";
 import { measureFaces } from "../solver/stopping/scales.js";
 import { Dual } from "./dual.js";
@@ -46,7 +44,6 @@ export async function lowerBound(
   const rounds = roundsFor(session);
   let [distance, first, top, streak, passes] = [0, 0, -Infinity, 0, 0];
   let halfWay = 0;
-  let lastTurn = performance.now();
   for (let isLast = false; !isLast; ) {
     const momentum = streak / (streak + 3);
     for (const [i, vector] of state.entries()) {
@@ -71,9 +68,7 @@ export async function lowerBound(
     if (passes <= effort.passes / 2) halfWay = distance;
     first ||= length;
     if (distance > HOPELESS * (first + anchor.norm())) return { distance, passes, isEmpty: true };
-    if (performance.now() - lastTurn < TURN_MS) continue;
-    await nextTurn();
-    lastTurn = performance.now();
+    await session.pause();
   }
   const size =
     anchor.norm() + first + measureFaces(session.constraints, 0).distance * Math.sqrt(anchor.length);

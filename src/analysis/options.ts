@@ -1,5 +1,6 @@
-import { checkKeys, checkLength, checkValues, expectOption, isCount } from "../core/checks.js";
+import { checkKeys, checkLength, checkValues } from "../core/checks.js";
 import { FejerError } from "../core/errors.js";
+import { checkOptions, choice, nonnegative, real, toggle, whole } from "../core/options.js";
 import { ALL_KEYS, CHECKPOINT_KEYS, resolve } from "../solver/resolve.js";
 import type { SolveOptions } from "../solver/types.js";
 import type { AnalyzeOptions } from "./types.js";
@@ -7,28 +8,29 @@ import type { AnalyzeOptions } from "./types.js";
 export type Question = Omit<AnalyzeOptions, keyof SolveOptions>;
 
 const POINTS = ["anchor", "reference", "minimizer"] as const;
-export const QUESTION_KEYS: readonly string[] = [...POINTS, "level", "distance", "effort", "run", "advise"];
+const CHECKS = {
+  level: real("T", "a finite number", Number.isFinite),
+  distance: nonnegative("D"),
+  effort: whole("N", 1),
+  run: { ...choice("HOW", ["full", "until-out-of-reach"]), wanted: "full or until-out-of-reach" },
+  advise: toggle,
+};
+export const QUESTION_KEYS: readonly string[] = [...POINTS, ...Object.keys(CHECKS)];
 
 function refuseIf(isWrong: boolean, message: string): void {
   if (isWrong) throw new FejerError("invalid-option", message);
 }
 
-/** Parts the question from the run that it is about. */
+/** Checks the options, and splits them into the question and the run that it is about. */
 export function splitOptions(options: AnalyzeOptions): [Question, SolveOptions] {
   checkKeys(options, [...ALL_KEYS, ...QUESTION_KEYS], "analyze");
   const { anchor, level, reference, distance, effort, run, minimizer, advise, ...rest } = options;
   for (const name of POINTS) if (options[name] !== undefined) checkValues(options[name], name);
-  expectOption(level === undefined || Number.isFinite(level), "level", "a finite number", level);
-  const isDistance = distance === undefined || (Number.isFinite(distance) && distance >= 0);
-  expectOption(isDistance, "distance", "a number from 0 up", distance);
-  expectOption(effort === undefined || isCount(effort), "effort", "a whole number from 1 up", effort);
-  const isRun = run === undefined || run === "full" || run === "until-out-of-reach";
-  expectOption(isRun, "run", "full or until-out-of-reach", run);
+  checkOptions(options, CHECKS);
   refuseIf(
     rest.objective === undefined,
     "the analysis needs an objective, for without one there are no steps",
   );
-  expectOption(advise === undefined || typeof advise === "boolean", "advise", "true or false", advise);
   refuseIf(
     advise === true && (level ?? reference ?? minimizer) === undefined,
     "advice needs a level or a reference",

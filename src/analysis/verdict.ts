@@ -8,7 +8,6 @@ import { flatten } from "../solver/resolve.js";
 import { resultOf } from "../solver/result.js";
 import { Session } from "../solver/session.js";
 import { solve } from "../solver/solve.js";
-import type { StopRule } from "../solver/stopping/rules.js";
 import type { Result, Settings, SolveOptions } from "../solver/types.js";
 import { AlternativeMonitor } from "./alternative.js";
 import { senseOf } from "./anchor.js";
@@ -54,13 +53,12 @@ async function follow(
   const watch = monitor?.watch(session, leastR(startDistance, budget.first));
   const stop = (): "out-of-reach" | undefined =>
     question.run === "until-out-of-reach" && monitor?.hasFired ? "out-of-reach" : undefined;
-  const rule: StopRule = () => {
+  const afterIteration = (): void => {
     watch?.(run);
     theorem?.observe(run);
-    return undefined;
   };
   watch?.(run);
-  await runWithPriorities(session, { ...loop, rules: [rule], agree: (limit) => stop() ?? limit });
+  await runWithPriorities(session, { ...loop, afterIteration, agree: (limit) => stop() ?? limit });
   const result = resultOf(run, session);
   return {
     totalBudget: run.progress.spent + session.remainingBudget(run),

@@ -96,7 +96,7 @@ export async function openShared(
   if (bySlabs) {
     problem.group = world;
     settings.threads = Math.min(settings.threads, threadsOn(world, options));
-    return Session.of(resolved, options.x0, startedAt);
+    return Session.of(resolved, startedAt);
   }
   const communicator = new RankCommunicator(world, problem, methodOptions);
   const entries = await communicator.load();
@@ -104,7 +104,7 @@ export async function openShared(
   problem.entries = world.exchange(entries).reduce((sum, [own]) => sum + own, 0);
   problem.communicator = communicator;
   const sums = communicator.largest(Number(hasCheckpoints)) ? communicator.sumRows() : [];
-  const session = await Session.of(resolved, options.x0, startedAt);
+  const session = await Session.of(resolved, startedAt);
   for (const [matrix, sum] of sums) session.rowSums.set(matrix, sum);
   return session;
 }

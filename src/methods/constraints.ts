@@ -7,7 +7,7 @@ import type { Sweeper } from "../operators/sweeper.js";
 import type { Bounds, Gap, Vector } from "../runtime/vector.js";
 import type { Workspace } from "../runtime/workspace.js";
 import { type Box, bindBox, boxSet } from "../sets/box.js";
-import { defineSet } from "../sets/index.js";
+import { defineSet, type OtherSet } from "../sets/index.js";
 import type { LinearConstraint } from "../sets/linear.js";
 import { type BoundSet, type Labels, violationOf } from "../sets/types.js";
 import { type Constraint, isLinear, nameOf, type Problem } from "./problem.js";
@@ -36,12 +36,13 @@ export type Member = RowsMember | SetMember;
 
 /** A problem's constraints, ready to run. */
 export class Constraints {
-  /** Everything but the box. */
-  readonly members: Member[] = [];
+  /** In the order in which plans number them, with the box last. */
+  readonly all: Member[] = [];
+  /** Everything but the box, and its two kinds. */
+  readonly members: Member[];
   readonly rows: RowsMember[];
   readonly sets: SetMember[];
   readonly box: Bounds | undefined;
-  readonly boxMember: SetMember | undefined;
   /** Rows and other sets, the box left out. */
   readonly count: number = 0;
 
@@ -55,8 +56,8 @@ export class Constraints {
     for (const constraint of problem.members) {
       if (!isLinear(constraint)) {
         try {
-          const set = defineSet(constraint)?.bind(constraint, workspace) as BoundSet;
-          this.members.push({ first: this.count++, count: 1, constraint, set });
+          const set = defineSet(constraint)?.bind(constraint as OtherSet, workspace) as BoundSet;
+          this.all.push({ first: this.count++, count: 1, constraint, set });
         } catch (cause) {
           throw placed(nameOf(constraint, problem), cause);
         }
@@ -68,31 +69,24 @@ export class Constraints {
         bindMatrix(constraint.matrix, workspace, lanes);
       const largestNorm = largestSquaredNorm(parts);
       for (const part of parts) {
-        const [slabs, count] = [
-          new Slabs(part, constraint.weights, box, largestNorm),
-          part.rowCount / part.rowsPerUnit,
-        ];
-        slabs.counted = communicator?.counted(this.count, count);
-        this.members.push({
-          first: this.count,
-          count,
-          constraint,
-          operator,
-          slabs,
-          sweeper: operator.sweeper?.(slabs),
-        });
+        const slabs = new Slabs(part, constraint.weights, box, largestNorm);
+        const [first, count] = [this.count, part.rowCount / part.rowsPerUnit];
+        slabs.counted = communicator?.counted(first, count);
+        this.all.push({ first, count, constraint, operator, slabs, sweeper: operator.sweeper?.(slabs) });
         this.count += count;
       }
     }
+    this.members = [...this.all];
     this.rows = this.members.filter((member) => !member.set);
     this.sets = this.members.filter((member) => member.set !== undefined);
     this.box = box;
-    this.boxMember = box && {
-      first: this.count,
-      count: 1,
-      constraint: problem.box as Box,
-      set: boxSet(box, workspace),
-    };
+    if (box)
+      this.all.push({
+        first: this.count,
+        count: 1,
+        constraint: problem.box as Box,
+        set: boxSet(box, workspace),
+      });
   }
 
   /** Gives a problem its limits: each constraint's own, or `first` in place of the first linear constraint's. */
@@ -106,6 +100,16 @@ export class Constraints {
     return this.box ? x.clip(this.box) : x;
   }
 
+  /** rho ← ρ_i of all rows, one matrix after the other. */
+  violations(point: Placed, rho: Vector): Vector {
+    let at = 0;
+    for (const { slabs } of this.rows) {
+      rho.array.set(slabs.violations(point).rho.array, at);
+      at += slabs.operator.rowCount;
+    }
+    return rho;
+  }
+
   /** The exact violations of each point: ρ_i of the rows, and the distances to the box and the other sets. */
   residuals(points: readonly Placed[]): Gap[] {
     const ofRows = this.rows.map(
@@ -115,8 +119,7 @@ export class Constraints {
       const own = { squared: 0, largest: 0 };
       for (const gaps of ofRows) addGap(own, gaps[i]);
       const total = this.problem.communicator?.total(own) ?? own;
-      for (const { set } of this.boxMember ? [...this.sets, this.boxMember] : this.sets)
-        addGap(total, violationOf(set, x, this.workspace));
+      for (const { set } of this.all) if (set) addGap(total, violationOf(set, x, this.workspace));
       return total;
     });
   }

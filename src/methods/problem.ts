@@ -24,12 +24,13 @@ export interface Problem {
   /** As the user listed them. */
   constraints: readonly Constraint[];
   /** Every constraint but the box, in the user's order. */
-  members: (LinearConstraint | OtherSet)[];
+  members: Constraint[];
   linear: LinearConstraint[];
   /** One for each of `linear`. */
   operators: Operator[];
   box: Box | undefined;
-  objective: Objective | undefined;
+  objective?: Objective;
+  x0?: Values;
   /** Entries of all matrices. */
   entries: number;
   /** Where several processes solve it together. */
@@ -57,12 +58,13 @@ export const nameOf = (constraint: Constraint, { constraints }: Problem): string
 export const prioritiesOf = ({ constraints }: Problem): number[] =>
   [...new Set(constraints.map(({ priority = 0 }) => priority))].sort((a, b) => a - b);
 
-function unknownsOf(constraint: Constraint, place: string): number | undefined {
+/** What to call the part of a constraint that may fix the number of unknowns, and that number. */
+function sizeOf(constraint: Constraint, place: string): [string, number | undefined] {
   checkLabels(constraint ?? {}, `${place}.`);
-  if (isLinear(constraint)) return shapeOf(constraint.matrix)[1];
-  if (isBox(constraint)) return lengthOf(constraint.min) ?? lengthOf(constraint.max);
+  if (isLinear(constraint)) return [`the matrix of ${place}`, shapeOf(constraint.matrix)[1]];
   const definition = defineSet(constraint);
-  if (definition) return definition.unknowns?.(constraint);
+  if (definition)
+    return [isBox(constraint) ? "the box" : place, definition.unknowns?.(constraint as OtherSet)];
   const wanted = "made by a function such as linear or box, or have project(x)";
   throw new FejerError("invalid-option", `${place} must be ${wanted}, but is ${describe(constraint)}`);
 }
@@ -80,22 +82,14 @@ function matricesIn(part: Constraint | Objective | undefined): Matrix[] {
 export const matricesOf = ({
   constraints,
   objective,
-}: {
-  constraints: readonly Constraint[];
-  objective?: Objective;
-}): Matrix[] => [...new Set([...constraints, objective].flatMap(matricesIn))];
+}: Pick<Problem, "constraints" | "objective">): Matrix[] => [
+  ...new Set([...constraints, objective].flatMap(matricesIn)),
+];
 
 export function assemble(constraints: readonly Constraint[], objective?: Objective, x0?: Values): Problem {
   const isListed = Array.isArray(constraints) && constraints.length > 0;
   expectOption(isListed, "constraints", "a list of at least one constraint", constraints);
-  const sizes = constraints.map((constraint, i): [string, number | undefined] => [
-    isBox(constraint)
-      ? "the box"
-      : isLinear(constraint)
-        ? `the matrix of constraints[${i}]`
-        : `constraints[${i}]`,
-    unknownsOf(constraint, `constraints[${i}]`),
-  ]);
+  const sizes = constraints.map((constraint, i) => sizeOf(constraint, `constraints[${i}]`));
   if (objective !== undefined)
     sizes.push(["the objective", defineObjective(objective).unknowns?.(objective)]);
   const [owner, unknowns = lengthOf(x0)] = sizes.find(([, size]) => size !== undefined) ?? [];
@@ -113,9 +107,7 @@ export function assemble(constraints: readonly Constraint[], objective?: Objecti
   const boxes = constraints.filter(isBox);
   if (boxes.length > 1)
     throw new FejerError("invalid-option", "constraints holds two boxes. Give min and max in one.");
-  const members = constraints.filter(
-    (constraint): constraint is LinearConstraint | OtherSet => !isBox(constraint),
-  );
+  const members = constraints.filter((constraint) => !isBox(constraint));
   const linear = constraints.filter(isLinear);
   const applied = new Set(
     matricesOf({ constraints: members.filter((member) => !isLinear(member)), objective }),
@@ -132,6 +124,7 @@ export function assemble(constraints: readonly Constraint[], objective?: Objecti
     operators,
     box: boxes[0],
     objective,
+    x0,
     entries,
   };
 }

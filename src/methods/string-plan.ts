@@ -68,17 +68,18 @@ export function orderedRuns(
   };
 }
 
-/** Writes out plans that list their strings. Each plan replaces the one before it in memory. */
-function planWriter({ constraints }: MethodContext): (plan: Plan, where: string) => StringPlan {
-  const members: Member[] = [
-    ...constraints.members,
-    ...(constraints.boxMember ? [constraints.boxMember] : []),
-  ];
-  const owner = (set: number): Member => members.findLast((member) => member.first <= set) as Member;
+/** Writes out plans that list their strings. Each replaces the last in memory. `shared` are weights for all plans. */
+function planWriter(
+  { constraints }: MethodContext,
+  shared?: Numbers,
+): (plan: Plan, where: string) => StringPlan {
+  const owner = (set: number): Member => constraints.all.findLast(({ first }) => first <= set) as Member;
   const lists = new Map<Member, Uint32Array>();
   return (plan, where) => {
-    checkFit(plan.strings, constraints.count, constraints.count + (constraints.boxMember ? 1 : 0), where);
-    const weights = checkWeights(plan.weights, plan.strings.length, where);
+    if (shared && plan.weights)
+      throw new FejerError("invalid-weights", "weights are given twice. Leave one out.");
+    checkFit(plan.strings, constraints.count, constraints.count + (constraints.box ? 1 : 0), where);
+    const weights = checkWeights(plan.weights ?? shared, plan.strings.length, where);
     const length = plan.strings.reduce((sum, string) => sum + string.length, 0);
     const used = new Map<Member, number>();
     const segmentsOf = (string: Numbers): Segment[] => {
@@ -137,14 +138,8 @@ function wholePlans(options: MethodOptions, context: MethodContext): (k: number)
       `order "${order}" has no effect on strings that are listed. Leave it out.`,
     );
   }
-  const write = planWriter(context);
-  const withWeights = (plan: Plan): Plan => {
-    if (weights && plan.weights)
-      throw new FejerError("invalid-weights", "weights are given twice. Leave one out.");
-    return { strings: plan.strings, weights: plan.weights ?? weights };
-  };
-  if (typeof strings === "function")
-    return (k) => write(withWeights(asPlan(strings(k))), ` in iteration ${k}`);
-  const fixed = write(withWeights(asPlan(strings)), "");
+  const write = planWriter(context, weights);
+  if (typeof strings === "function") return (k) => write(asPlan(strings(k)), ` in iteration ${k}`);
+  const fixed = write(asPlan(strings), "");
   return () => fixed;
 }

@@ -13,7 +13,7 @@ export interface CustomObjective {
 export const customObjective: ObjectiveDefinition<CustomObjective> = {
   bind: (objective) => ({
     value(x) {
-      const value = objective.value(x.read(0, new Float64Array(x.length)));
+      const value = objective.value(x.toDoubles());
       if (Number.isFinite(value)) return value;
       throw new FejerError(
         "invalid-value",
@@ -21,12 +21,7 @@ export const customObjective: ObjectiveDefinition<CustomObjective> = {
       );
     },
     subgradient: (x, s) =>
-      s
-        .loadResult(
-          objective.subgradient(x.read(0, new Float64Array(x.length))),
-          "the objective's subgradient(x)",
-        )
-        .norm(),
+      s.loadResult(objective.subgradient(x.toDoubles()), "the objective's subgradient(x)").norm(),
     convex: objective.convex === true,
   }),
 };

@@ -1,7 +1,7 @@
 import { checkKeys, checkNumber, expectOption, isCount, isList } from "../core/checks.js";
 import type { Vector } from "../runtime/vector.js";
 import { fromKernel, type ObjectiveDefinition } from "./types.js";
-import { PROXIMAL_HALO, VariationProximal } from "./variation-proximal.js";
+import { variationProximal } from "./variation-proximal.js";
 
 export interface TotalVariationOptions {
   /** [length], [height, width] or [depth, height, width]. The last index runs fastest. */
@@ -15,6 +15,8 @@ export interface TotalVariationOptions {
 export interface TotalVariation extends Readonly<TotalVariationOptions> {
   readonly kind: "tv";
 }
+
+export const countPixels = (shape: readonly number[]): number => shape.reduce((count, side) => count * side);
 
 /**
  * φ(x) = Σ ‖∇x‖ over the pixels, with forward differences.
@@ -78,19 +80,9 @@ export const totalVariationDefinition: ObjectiveDefinition<TotalVariation> = {
     "anisotropic-tv": { make: (_, { shape }) => totalVariation({ shape: shape(), anisotropic: true }) },
     "huber-tv": { parameter: "DELTA", make: (huber, { shape }) => totalVariation({ shape: shape(), huber }) },
   },
-  unknowns: ({ shape }) => shape.reduce((count, side) => count * side),
-  bind(objective, workspace) {
-    const tiles = new VariationProximal(workspace.engine, objective);
-    const byEngine = new Map([[workspace.engine, tiles]]);
-    const step = (whole: Vector, weight: number, result: Vector): Float64Array =>
-      whole.runOnSlices(result, tiles.sliceLength, PROXIMAL_HALO, (x, s, first, end, depth) => {
-        const own = byEngine.get(x.engine) ?? new VariationProximal(x.engine, objective);
-        byEngine.set(x.engine, own);
-        return Float64Array.of(own.step(x, weight, s, depth, first, end), 0, 0, 0);
-      });
-    return {
-      ...fromKernel(workspace, subgradientKernel(objective)),
-      proximal: { step: (x, weight, s) => Math.sqrt(step(x, weight, s)[0]), slope: tiles.slope },
-    };
-  },
+  unknowns: ({ shape }) => countPixels(shape),
+  bind: (objective, workspace) => ({
+    ...fromKernel(workspace, subgradientKernel(objective)),
+    proximal: variationProximal(objective, workspace),
+  }),
 };

@@ -3,7 +3,7 @@ import { type Kernels, kernelsWithMaxima } from "./generated/bindings.js";
 import { Heap } from "./heap.js";
 import { SLOT } from "./job-queue.js";
 import { instantiate, type Kernel, kernelIndex } from "./loader.js";
-import type { Precision } from "./platform.js";
+import { BYTES, type Precision } from "./platform.js";
 import { WorkerPool } from "./worker-pool.js";
 
 export type KernelName = keyof Kernels;
@@ -24,6 +24,7 @@ export class Engine {
   private readonly results = this.newArray(Float64Array, (MAX_THREADS * SLOT) / 8);
   /** Holds a kernel's `List` argument. */
   private readonly pointers = this.newArray(Uint32Array, MAX_THREADS);
+  private readonly structs = new Map<object, unknown>();
   private scratch = 0;
   private scratchStride = 0;
   private pool: WorkerPool | undefined;
@@ -33,7 +34,7 @@ export class Engine {
     readonly precision: Precision,
     readonly threads: number,
   ) {
-    this.bytes = precision === "f32" ? 4 : 8;
+    this.bytes = BYTES[precision];
     this.width = 16 / this.bytes;
     this.epsilon = precision === "f32" ? 2 ** -23 : 2 ** -52;
     this.kernels = instantiate(module, this.heap.memory);
@@ -56,6 +57,12 @@ export class Engine {
 
   newStruct<Fields>(type: StructType<Fields>, at?: ArrayBufferView): Struct<Fields> {
     return new Struct(this.heap, type, at);
+  }
+
+  /** A kernel's argument, in the one struct of this type that the engine lends out. Valid until the next call. */
+  struct<Fields>(type: StructType<Fields>, fields: Fields): Struct<Fields> {
+    if (!this.structs.has(type)) this.structs.set(type, this.newStruct(type));
+    return (this.structs.get(type) as Struct<Fields>).write(fields);
   }
 
   /** Gives every thread at least this much memory of its own. */

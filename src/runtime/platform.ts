@@ -6,6 +6,8 @@ import { assets, node } from "./spawn.js";
 
 export type Precision = "f32" | "f64";
 
+export const BYTES: Record<Precision, number> = { f32: 4, f64: 8 };
+
 let modules = coreModules;
 
 /** Makes later solves use these embedded modules, which hold the core's kernels and more. */

@@ -132,6 +132,11 @@ export class Vector {
     return this.read(0, new (this.engine.bytes === 4 ? Float32Array : Float64Array)(this.length));
   }
 
+  /** The same in f64, for a user's function. */
+  toDoubles(): Float64Array {
+    return this.read(0, new Float64Array(this.length));
+  }
+
   /** Copies the entries from `first` on out, as many as fit. */
   read<T extends RealArray>(first: number, into: T): T {
     into.set(this.array.subarray(first, first + into.length));

@@ -1,7 +1,7 @@
 import { FejerError } from "../core/errors.js";
 import { Engine } from "./engine.js";
 import { checkFits, HEAP_LIMIT } from "./heap.js";
-import { loadModule, type Precision } from "./platform.js";
+import { BYTES, loadModule, type Precision } from "./platform.js";
 import { type Partition, type ProcessGroup, type Shard, ShardedVector, type Slicing } from "./shards.js";
 import { Vector } from "./vector.js";
 
@@ -27,10 +27,7 @@ function cutIntoShards(
   { sliceLength }: Slicing,
 ): number[] {
   const [slices, processes] = [unknowns / sliceLength, group?.size ?? 1];
-  const most = Math.max(
-    1,
-    Math.floor(capacity / (VECTORS_PER_SHARD * sliceLength * (precision === "f32" ? 4 : 8))),
-  );
+  const most = Math.max(1, Math.floor(capacity / (VECTORS_PER_SHARD * sliceLength * BYTES[precision])));
   if (processes > slices)
     throw new FejerError("invalid-option", `${processes} ranks cannot share ${slices} slices. Use fewer.`);
   const count = Math.min(slices, processes * Math.ceil(slices / most / processes));
@@ -49,7 +46,7 @@ export class Workspace {
   private readonly temporaries = new Map<string, Vector>();
 
   static async open(options: WorkspaceOptions): Promise<Workspace> {
-    const bytes = LEAST_VECTORS * options.unknowns * (options.precision === "f32" ? 4 : 8);
+    const bytes = LEAST_VECTORS * options.unknowns * BYTES[options.precision];
     const what = `a problem with ${options.unknowns} unknowns`;
     checkFits(bytes / (options.group?.size ?? 1), what, options.slicing ? Infinity : HEAP_LIMIT);
     return new Workspace(await loadModule(options.precision), options);

@@ -12,7 +12,7 @@ export interface CustomSet {
 export const customSet: SetDefinition<CustomSet> = {
   bind: (set) => ({
     project(x) {
-      const copy = x.read(0, new Float64Array(x.length));
+      const copy = x.toDoubles();
       x.loadResult(set.project(copy) ?? copy, "the result of project(x)");
     },
     convex: set.convex === true,

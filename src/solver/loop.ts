@@ -1,53 +1,36 @@
 // Takes a session's runs to their end.
 
-import { FejerError } from "../core/errors.js";
 import { pick } from "../core/options.js";
-import { nextTurn } from "../runtime/platform.js";
 import { type Checkpointer, checkpointerFor } from "./checkpoint/checkpointer.js";
 import { optionsIn } from "./options.js";
 import { entryOf, progressOf } from "./result.js";
 import type { Run } from "./run.js";
 import type { Session } from "./session.js";
 import { isAtNoise } from "./stopping/noise.js";
-import { FELL_SHORT, hasSettled, meetsTolerance, type StopRule, toleranceRules } from "./stopping/rules.js";
+import { FELL_SHORT, hasSettled, meetsTolerance, statusByTolerance } from "./stopping/rules.js";
 import type { CheckpointOptions, RunOptions, Status } from "./types.js";
 
-/** The longest time between two turns of the event loop, unless one iteration takes longer. */
-export const TURN_MS = 20;
-
 export interface LoopOptions extends RunOptions {
-  /** Further reasons to stop, looked at after each iteration. */
-  rules?: readonly StopRule[];
   /** Called after each iteration, when every run's state is whole. */
   afterIteration?: (session: Session) => void | Promise<void>;
   checkpointer?: Checkpointer;
-  /** The limit that is reached, given this loop's own: that of any other process, or one of the caller's. */
+  /** Gets the limit that this loop has reached, if any, and returns the one to stop for. Ranks use it to stop together. */
   agree?: (limit: Status | undefined) => Status | undefined;
 }
 
-export function checkOpen(session: Session): void {
-  if (session.isDisposed)
-    throw new FejerError("disposed", "this solver has been disposed of. Create a new one.");
-}
-
 /** One iteration of the live runs, with its history, stopping rules and report. */
-export function advance(
-  session: Session,
-  runs: readonly Run[],
-  { tolerance = 0, toleranceOn = "residual", noise, noiseRule, rules = [], onIteration }: LoopOptions,
-): void {
+export function advance(session: Session, runs: readonly Run[], loop: LoopOptions): void {
+  const { noise, noiseRule, onIteration } = loop;
   session.iterate(runs);
   for (const run of runs) {
-    for (const rule of rules) run.status ??= rule(run, session, tolerance);
-    if (tolerance > 0)
-      for (const rule of toleranceRules[toleranceOn]) run.status ??= rule(run, session, tolerance);
+    run.status ??= statusByTolerance(run, session, loop);
     if (noise !== undefined && !run.status && isAtNoise(run, session, noise, noiseRule))
       run.status = "noise-level";
     if (!run.isDueInHistory && !onIteration) continue;
     const entry = entryOf(run, session);
     if (run.isDueInHistory) run.record(entry);
     onIteration?.(progressOf(run, session, entry));
-    checkOpen(session);
+    session.checkOpen();
   }
 }
 
@@ -67,7 +50,6 @@ export async function runLoop(session: Session, loop: LoopOptions): Promise<void
   const { tolerance = 0, checkpointer, agree = (limit) => limit } = loop;
   checkpointer?.begin(session, tolerance);
   session.timeLimit = loop.timeLimit;
-  let lastTurn = performance.now();
   for (let runs = session.live; runs.length > 0; runs = session.live) {
     // Resumed runs may have ended at different iterations. Those behind catch up first.
     const k = runs.reduce((least, run) => Math.min(least, run.iterations), Infinity);
@@ -83,10 +65,7 @@ export async function runLoop(session: Session, loop: LoopOptions): Promise<void
     );
     if (checkpointer) await checkpointer.afterIteration(session);
     if (loop.afterIteration) await loop.afterIteration(session);
-    if (performance.now() - lastTurn < TURN_MS) continue;
-    await nextTurn();
-    checkOpen(session);
-    lastTurn = performance.now();
+    await session.pause();
   }
   session.timeLimit = undefined;
   await checkpointer?.end(session);

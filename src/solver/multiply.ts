@@ -5,7 +5,7 @@ import { checkMatrix, operatorOf } from "../operators/index.js";
 import { LinearMap } from "../operators/linear-map.js";
 import type { Matrix } from "../operators/matrix-types.js";
 import type { RealArray } from "../runtime/engine.js";
-import type { Precision } from "../runtime/platform.js";
+import { BYTES, type Precision } from "../runtime/platform.js";
 import { borrow, Workspace } from "../runtime/workspace.js";
 import { optionTable } from "./options.js";
 import { threadsFor } from "./resolve.js";
@@ -34,7 +34,7 @@ export async function multiplyNamed(
   checkValues(values, name);
   const operator = operatorOf(matrix);
   const { threads } = threadsFor(operator.countEntries(), options.threads);
-  const slicing = operator.slicing?.(precision === "f32" ? 4 : 8);
+  const slicing = operator.slicing?.(BYTES[precision]);
   return borrow(Workspace.open({ unknowns, precision, threads, slicing }), (workspace) => {
     const [map, x, y] = [new LinearMap({ matrix }, workspace), workspace.vector(), workspace.vector(rows)];
     return (

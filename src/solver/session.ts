@@ -1,4 +1,4 @@
-import { checkKeys, checkLength, checkValues, type Values } from "../core/checks.js";
+import { checkKeys, checkLength, checkValues } from "../core/checks.js";
 import { FejerError } from "../core/errors.js";
 import { pick } from "../core/options.js";
 import { Constraints } from "../methods/constraints.js";
@@ -10,14 +10,15 @@ import type { BoundObjective } from "../objectives/types.js";
 import { loadFormatsIn } from "../operators/deferred.js";
 import { shapeOf } from "../operators/matrix.js";
 import type { RealArray } from "../runtime/engine.js";
+import { BYTES, nextTurn } from "../runtime/platform.js";
 import { checkRange, type Vector } from "../runtime/vector.js";
 import { Workspace } from "../runtime/workspace.js";
 import { checkLimits } from "../sets/linear.js";
 import type { CheckedStart, RowSums } from "./checkpoint/fingerprint.js";
-import { firstStep, hasLinearCost } from "./perturbations/default-steps.js";
-import { directionOf, relative, withinBox } from "./perturbations/directions.js";
-import { stepLengths } from "./perturbations/lengths.js";
-import { MANY_STEPS, stepState } from "./perturbations/schedule.js";
+import { adaptive } from "./perturbations/adaptive.js";
+import { firstStep } from "./perturbations/default-steps.js";
+import { directionOf } from "./perturbations/directions.js";
+import { geometric, listed, MANY_STEPS, stepState } from "./perturbations/schedule.js";
 import { perturb, type Superiorization } from "./perturbations/superiorize.js";
 import { resolve } from "./resolve.js";
 import { Run } from "./run.js";
@@ -26,6 +27,8 @@ import type { Resolved, Settings, SolveOptions, Start } from "./types.js";
 
 /** A start whose residual is below this share of the limits is so nearly feasible that it gives no scale. */
 const NEAR_START = 0.01;
+/** The longest time between two turns of the event loop, unless one iteration takes longer. */
+const TURN_MS = 20;
 
 /** A packed problem with its method, and the runs on it: one, or a batch that goes in step. */
 export class Session {
@@ -36,7 +39,7 @@ export class Session {
   settings!: Settings;
   superiorization: Superiorization | undefined;
   readonly rowSums: RowSums = new Map();
-  /** What every result must say. */
+  /** Warnings that go into every result. */
   readonly warnings = new Set<string>();
   runs: Run[] = [];
   starts: readonly CheckedStart[] = [];
@@ -44,11 +47,12 @@ export class Session {
   earlierSeconds = 0;
   /** False for a twin. */
   isPerturbed = false;
-  isDisposed = false;
-  /** Gives results and progress their x. A caller that reads a huge x in pieces puts in something that copies nothing. */
+  /** Makes the x of results and progress reports. A caller that reads a huge x in pieces replaces it, to spare the copy. */
   exportPoint = (x: Vector): RealArray => x.toArray();
-  /** That of the loop which is running, for iterations that are too long to wait for. */
+  /** The time limit of the running loop. An iteration with very many steps is cut short at it. */
   timeLimit: number | undefined;
+  private isDisposed = false;
+  private lastTurn = performance.now();
   private readonly points: IterateState[] = [];
   private readonly probes: IterateState[] = [];
 
@@ -57,22 +61,16 @@ export class Session {
     const startedAt = performance.now();
     const loading = loadFormatsIn(options);
     if (loading) await loading;
-    return Session.of(resolve(options, problems, owner), options.x0, startedAt, problems, capacity);
+    return Session.of(resolve(options, problems, owner), startedAt, problems, capacity);
   }
 
-  static async of(
-    resolved: Resolved,
-    x0: Values | undefined,
-    startedAt: number,
-    problems = 1,
-    capacity?: number,
-  ): Promise<Session> {
+  static async of(resolved: Resolved, startedAt: number, problems = 1, capacity?: number): Promise<Session> {
     const { precision, threads } = resolved.settings;
     const { unknowns, operators, group } = resolved.problem;
-    const slicing = operators.length === 1 ? operators[0].slicing?.(precision === "f32" ? 4 : 8) : undefined;
+    const slicing = operators.length === 1 ? operators[0].slicing?.(BYTES[precision]) : undefined;
     const workspace = await Workspace.open({ unknowns, precision, threads, capacity, slicing, group });
     try {
-      return new Session(resolved, workspace, problems, x0, startedAt);
+      return new Session(resolved, workspace, problems, startedAt);
     } catch (error) {
       workspace.dispose();
       throw error;
@@ -83,7 +81,6 @@ export class Session {
     public resolved: Resolved,
     readonly workspace: Workspace,
     problems: number,
-    private readonly x0: Values | undefined,
     /** When the clock of the current runs began. */
     public startedAt: number,
   ) {
@@ -101,7 +98,7 @@ export class Session {
   /** Takes another method or other settings for the runs to come. The problem stays packed as it is. */
   configure(resolved: Resolved): void {
     const { method, methodOptions, settings } = resolved;
-    const { workspace } = this;
+    const { workspace, objective } = this;
     // Another method keeps other state.
     if (method !== this.resolved.method) this.points.length = this.probes.length = 0;
     this.resolved = resolved;
@@ -112,16 +109,12 @@ export class Session {
       pick(this.stepper.settings, method.options),
       settings,
     );
-    const { objective } = this;
-    const { box } = this.constraints;
-    let direction = directionOf(settings, objective);
-    if (direction && box && settings.stepHold !== undefined && hasLinearCost(this.problem))
-      direction = withinBox(direction, box);
-    if (direction && method.isMultiplicative) direction = relative(direction, workspace);
+    const direction = directionOf(resolved, this.constraints, objective);
+    const plain = settings.schedule ? listed(settings.schedule) : geometric(settings, settings.seed);
     this.superiorization = direction && {
       objective,
       direction,
-      lengths: stepLengths(this.settings, workspace, objective),
+      lengths: settings.stepHold === undefined ? plain : adaptive(this.settings, workspace, objective),
       accept: settings.accept ?? "always",
       metric: this.stepper.metric,
       isLate: () => this.isLate(),
@@ -206,7 +199,12 @@ export class Session {
     const probes = tried.map(({ point }) => this.probeAt(point));
     if (probes.length > 0) this.stepper.step(probes, 0);
     for (const [i, run] of tried.entries())
-      run.point.state(stepState).stepScale = this.defaultStep(probes[i]);
+      run.point.state(stepState).stepScale = firstStep(
+        this.constraints,
+        probes[i],
+        this.resolved,
+        this.objective,
+      );
   }
 
   /** A copy of the point's x with fresh state, on which iterations can be tried. Each problem has one. */
@@ -215,6 +213,19 @@ export class Session {
     this.probes[problem].reset();
     this.probes[problem].x.copy(x);
     return this.probes[problem];
+  }
+
+  checkOpen(): void {
+    if (this.isDisposed)
+      throw new FejerError("disposed", "this solver has been disposed of. Create a new one.");
+  }
+
+  /** For long loops to wait on between pieces of work: gives the event loop a turn, if one is due. */
+  async pause(): Promise<void> {
+    if (performance.now() - this.lastTurn < TURN_MS) return;
+    await nextTurn();
+    this.checkOpen();
+    this.lastTurn = performance.now();
   }
 
   dispose(): void {
@@ -237,10 +248,6 @@ export class Session {
     return run.residual / scale;
   }
 
-  private defaultStep(first: IterateState): number {
-    return firstStep(this.constraints, first, this.resolved, this.objective);
-  }
-
   private finishIteration(run: Run, k: number): void {
     const { point } = run;
     const steps = point.state(stepState);
@@ -254,7 +261,7 @@ export class Session {
       );
     }
     if (this.isPerturbed && !this.settings.schedule && steps.stepScale === undefined) {
-      steps.stepScale = this.defaultStep(point);
+      steps.stepScale = firstStep(this.constraints, point, this.resolved, this.objective);
       // The steps went nowhere, but they count: draw them again, now that their lengths are known.
       const { lengths } = this.superiorization as Superiorization;
       const drawn = steps.exponent;
@@ -269,7 +276,7 @@ export class Session {
 
   private checkStart(start: Start): CheckedStart {
     checkKeys(start, ["x0", "equals", "lower", "upper"], "a start");
-    const { x0 = this.x0 ?? this.resolved.method.start ?? 0, ...limits } = start;
+    const { x0 = this.problem.x0 ?? this.resolved.method.start ?? 0, ...limits } = start;
     checkValues(x0, "x0");
     checkLength(x0, this.problem.unknowns, "x0", "unknowns");
     checkRange(x0, this.workspace.engine, "x0");

@@ -2,12 +2,12 @@
 
 import { checkKeys, expectOption, isCount } from "../core/checks.js";
 import { FejerError } from "../core/errors.js";
-import { pick } from "../core/options.js";
+import { pick, refuseUnused } from "../core/options.js";
 import type { RealArray } from "../runtime/engine.js";
 import { checkpointerFor } from "./checkpoint/checkpointer.js";
 import { encode } from "./checkpoint/format.js";
 import { capture, fingerprintOf } from "./checkpoint/state.js";
-import { advance, checkOpen, loopOptionsOf } from "./loop.js";
+import { advance, loopOptionsOf } from "./loop.js";
 import { optionsIn } from "./options.js";
 import { runWithPriorities } from "./priorities/compromise.js";
 import { checkOptionValues, RUN_KEYS } from "./resolve.js";
@@ -53,7 +53,7 @@ class PackedSolver implements Solver {
   }
 
   get x(): RealArray {
-    checkOpen(this.session);
+    this.session.checkOpen();
     return this.session.runs[0].point.x.toArray();
   }
 
@@ -108,7 +108,7 @@ class PackedSolver implements Solver {
 
   checkpoint(): Uint8Array {
     const { session } = this;
-    checkOpen(session);
+    session.checkOpen();
     return encode({ fingerprint: fingerprintOf(session), main: capture(session) });
   }
 
@@ -121,7 +121,7 @@ class PackedSolver implements Solver {
   }
 
   private checkIdle(): void {
-    checkOpen(this.session);
+    this.session.checkOpen();
     if (this.isRunning)
       throw new FejerError("invalid-option", "this solver is running. Await run() first, or abort it.");
   }
@@ -134,12 +134,8 @@ class PackedSolver implements Solver {
 export async function createSolver(options: SolveOptions): Promise<Solver> {
   const session = await Session.open(options, "createSolver");
   try {
-    const { signal, onIteration, iterations, onCheckpoint, resume } = options;
-    if (onCheckpoint)
-      throw new FejerError(
-        "invalid-option",
-        "onCheckpoint has no effect on a solver. Call its checkpoint().",
-      );
+    const { signal, onIteration, iterations, resume } = options;
+    refuseUnused(options, ["onCheckpoint"], "on a solver. Call its checkpoint().");
     return new PackedSolver(session, { signal, onIteration, iterations }, resume);
   } catch (error) {
     session.dispose();

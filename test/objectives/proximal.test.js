@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { box, l1Norm, linear, solve, squaredNorm, totalVariation, weightedSum } from "../../src/index.ts";
-import { PROXIMAL_HALO, VariationProximal } from "../../src/objectives/variation-proximal.ts";
+import { variationProximal } from "../../src/objectives/variation-proximal.ts";
 import { borrow, Workspace } from "../../src/runtime/workspace.ts";
 import { point, withObjective } from "../sets/bound.js";
 import { variation } from "../sets/twins.js";
@@ -70,21 +70,17 @@ describe("the proximal step on total variation", () => {
     );
   });
 
-  it("gives the same bits on a slab with a halo, and writes only the slices asked for", () => {
-    const [shape, slice, first, end] = [[20, 5, 6], 30, 7, 11];
-    return borrow(Workspace.open({ unknowns: 600, precision: "f32", threads: 1 }), (workspace) => {
-      const [x, whole, part] = [
-        workspace.vector().set(point(seeded(3), 600)),
-        workspace.vector(),
-        workspace.vector(),
-      ];
-      const proximal = new VariationProximal(workspace.engine, { shape });
-      proximal.step(x, 0.5, whole);
-      const [start, depth] = [(first - PROXIMAL_HALO) * slice, end - first + 2 * PROXIMAL_HALO];
-      x.array.fill(NaN, 0, start).fill(NaN, start + depth * slice);
-      proximal.step(x.from(start), 0.5, part.from(start), depth, PROXIMAL_HALO, depth - PROXIMAL_HALO);
-      expect(part.array).toEqual(whole.array.fill(0, 0, first * slice).fill(0, end * slice));
-    });
+  it("gives the same bits when the volume is cut into slabs", async () => {
+    const slicing = { sliceLength: 30, packedLength: (slices) => 30 * slices };
+    const stepOn = (cuts) =>
+      borrow(Workspace.open({ unknowns: 600, precision: "f32", threads: 1, ...cuts }), (workspace) => {
+        const [x, s] = [workspace.vector().set(point(seeded(3), 600)), workspace.vector()];
+        const norm = variationProximal({ shape: [20, 5, 6] }, workspace).step(x, 0.5, s);
+        return { norm, s: s.toArray(), slabs: x.parts.length };
+      });
+    const [whole, cut] = [await stepOn({}), await stepOn({ slicing, capacity: 7 * 4 * 30 * 10 })];
+    expect([cut.slabs, cut.s]).toEqual([2, whole.s]);
+    expectClose(cut.norm, whole.norm, 1e-6);
   });
 });
 

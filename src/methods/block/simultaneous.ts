@@ -6,7 +6,7 @@ import { refuseUnused } from "../../core/options.js";
 import { Entries } from "../../runtime/generated/bindings.js";
 import type { Constraints } from "../constraints.js";
 import { guarantees } from "../guarantees.js";
-import { relaxationAt, relaxationRules } from "../relaxation.js";
+import { checkRowRelaxation, relaxationAt, relaxationRules } from "../relaxation.js";
 import type { MethodContext, MethodDefinition, MethodOptions, Stepper } from "../types.js";
 import { BlockPlan, type Weighting } from "./block-plan.js";
 import { type BlockPass, extrapolatedPass, generalPass, packedPass, searchLine } from "./block-steps.js";
@@ -72,7 +72,7 @@ function prepareBlocks(weighting: Weighting, options: MethodOptions, context: Me
   const relaxation = isAdaptive
     ? (options.relaxation ?? 1)
     : (momentum ? momentumRelaxation : plainRelaxation)(plan, options.relaxation);
-  expectOption(!isAdaptive || relaxation < 2, "relaxation", "between 0 and 2", relaxation);
+  if (isAdaptive) checkRowRelaxation(relaxation);
   const metric = momentum || weighting.isEquilibrated ? plan.columns(plan.blocks(0)[0]) : undefined;
   const plain = choosePass(plan, options, constraints);
   const pass = momentum ? withMomentum(plain, metric) : plain;
@@ -103,21 +103,14 @@ function prepareBlocks(weighting: Weighting, options: MethodOptions, context: Me
   };
 }
 
+const BLOCK_OPTIONS = ["blocks", "order", "relaxation", "relaxationDecay", "relaxationRule"] as const;
+
 function simultaneous(weighting: Weighting): MethodDefinition {
+  const options: (keyof MethodOptions)[] = [...BLOCK_OPTIONS, "extrapolate", "lineSearch"];
+  if (!weighting.byBlocks) options.push("momentum");
+  if (weighting.rows !== "one") options.push("damping");
   return {
-    options: [
-      ...([
-        "blocks",
-        "order",
-        "relaxation",
-        "relaxationDecay",
-        "relaxationRule",
-        "extrapolate",
-        "lineSearch",
-      ] as const),
-      ...(weighting.byBlocks ? [] : (["momentum"] as const)),
-      ...(weighting.rows === "one" ? [] : (["damping"] as const)),
-    ],
+    options,
     clips: ["sweep"],
     lanes: true,
     needs: weighting.rows === "squared" || weighting.rows === "counted" ? "rows" : undefined,

@@ -43,8 +43,7 @@ function prepare(
 
   function iterate(point: IterateState, k: number): void {
     const { x } = point;
-    for (const { slabs } of constraints.rows)
-      r.array.set(slabs.violations(point).rho.array, slabs.operator.firstRow);
+    constraints.violations(point, r);
     const action = {
       rule: Rule.COORDINATE,
       relaxation: relaxationAt(relaxation, { relaxationDecay }, k),

@@ -9,11 +9,9 @@ import {
   expectOption,
   type Numbers,
 } from "../../core/checks.js";
-import type { Struct } from "../../runtime/arguments.js";
-import type { Engine } from "../../runtime/engine.js";
-import { type WeightedVariationFields, WeightedVariationStruct } from "../../runtime/generated/bindings.js";
+import { WeightedVariationStruct } from "../../runtime/generated/bindings.js";
 import type { Vector } from "../../runtime/vector.js";
-import { totalVariation } from "../total-variation.js";
+import { countPixels, totalVariation } from "../total-variation.js";
 import { fromKernel, type ObjectiveDefinition } from "../types.js";
 
 export interface WeightedVariationOptions {
@@ -33,8 +31,6 @@ export interface WeightedVariation extends Readonly<WeightedVariationOptions> {
   readonly kind: "weighted-tv";
 }
 
-const countOf = (shape: readonly number[]): number => shape.reduce((count, side) => count * side);
-
 /**
  * Total variation that is weighted by direction, and reweighted by the size of each edge.
  * @example weightedVariation({ shape: [256, 256], direction: [2, 0], edge: 0.5 })
@@ -45,7 +41,7 @@ export function weightedVariation(options: WeightedVariationOptions): WeightedVa
   const { shape, huber } = totalVariation({ shape: options.shape, huber: options.huber });
   for (const [name, list, length, of] of [
     ["direction", direction, shape.length, "axes"],
-    ["offset", offset, countOf(shape), "pixels"],
+    ["offset", offset, countPixels(shape), "pixels"],
   ] as const) {
     if (list === undefined) continue;
     checkList(list, name);
@@ -70,7 +66,7 @@ const FLOW_STEPS = 2;
 const LEAST_HUBER = 1e-18;
 
 /** Of an image or volume: a weight of β/slope moves it by less than β. */
-export const variationSlope = (shape: readonly number[]): number => 4 * Math.sqrt(countOf(shape));
+export const variationSlope = (shape: readonly number[]): number => 4 * Math.sqrt(countPixels(shape));
 
 export const weightedVariationDefinition: ObjectiveDefinition<WeightedVariation> = {
   makers: {
@@ -93,13 +89,12 @@ export const weightedVariationDefinition: ObjectiveDefinition<WeightedVariation>
       make: (edge, { shape }) => weightedVariation({ shape: shape(), edge }),
     },
   },
-  unknowns: ({ shape }) => countOf(shape),
+  unknowns: ({ shape }) => countPixels(shape),
   bind({ shape, direction = [1], huber = 0, edge = Infinity, offset }, workspace) {
     const [height, width] = [1, ...shape].slice(-2);
     const length = Math.hypot(...Array.from(direction));
     const [behind, down, across] = [0, 0, ...Array.from(direction)].slice(-3).map((part) => part / length);
     const fields = { height, width, behind, down, across, excess: length ** 2 - 1, sharpness: 1 / edge };
-    const structs = new Map<Engine, Struct<WeightedVariationFields>>();
     const shift = offset && workspace.vector().load(offset, "offset");
     const shifted = (x: Vector): Vector =>
       shift ? workspace.temporary("shifted").combine(1, x, 1, shift) : x;
@@ -108,8 +103,11 @@ export const weightedVariationDefinition: ObjectiveDefinition<WeightedVariation>
     const run = (whole: Vector, result: Vector, kept = 0, factor = 1, least = 0): Float64Array =>
       whole.runOnSlices(result, height * width, 1, (x, s, first, end, depth) => {
         const { engine } = x;
-        const struct = structs.get(engine) ?? engine.newStruct(WeightedVariationStruct);
-        structs.set(engine, struct.write({ ...fields, depth, huber: Math.max(huber, least, LEAST_HUBER) }));
+        const struct = engine.struct(WeightedVariationStruct, {
+          ...fields,
+          depth,
+          huber: Math.max(huber, least, LEAST_HUBER),
+        });
         engine.reserveScratch(10 * (width * engine.bytes + 48));
         const [from, to] = [first * height, end * height];
         return engine.split(

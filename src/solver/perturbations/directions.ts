@@ -1,10 +1,12 @@
 // Which way superiorization's steps go.
 
 import { FejerError } from "../../core/errors.js";
+import type { Constraints } from "../../methods/constraints.js";
 import type { BoundObjective } from "../../objectives/types.js";
 import type { Bounds, Vector } from "../../runtime/vector.js";
 import type { Workspace } from "../../runtime/workspace.js";
-import type { Denoiser, StepOptions } from "../types.js";
+import type { Denoiser, Resolved, StepOptions } from "../types.js";
+import { hasLinearCost } from "./default-steps.js";
 
 export interface Direction {
   /** s ← minus the direction of a step of length β from y, in iteration k. Returns ‖s‖. */
@@ -30,7 +32,7 @@ const towards = (denoise: Denoiser): Direction => ({
 const MOST_CHANGE = 0.5;
 
 /** Each unknown moves in proportion to its value. A multiplicative method could not bring it back from near 0. */
-export const relative = ({ find, isMove }: Direction, workspace: Workspace): Direction => ({
+const relative = ({ find, isMove }: Direction, workspace: Workspace): Direction => ({
   isMove: true,
   find(y, s, beta, k) {
     const norm = find(y, s, beta, k);
@@ -48,10 +50,7 @@ export const withinBox = ({ find, isMove }: Direction, { min, max, lower, upper 
     find(y, s, beta, k) && Math.sqrt(s.run("dropAtBounds", s, y, min, max, lower, upper)[0]),
 });
 
-export function directionOf(
-  { perturbation }: StepOptions,
-  objective?: BoundObjective,
-): Direction | undefined {
+function perturbationOf({ perturbation }: StepOptions, objective?: BoundObjective): Direction | undefined {
   if (typeof perturbation === "function") return towards(perturbation);
   if (!objective) return undefined;
   if (perturbation !== "proximal") return gradientOf(objective);
@@ -59,4 +58,16 @@ export function directionOf(
   if (proximal) return { isMove: true, find: (y, s, beta) => proximal.step(y, beta / proximal.slope, s) };
   const message = "perturbation proximal needs total variation, the L1 norm or a sum of those. Use gradient.";
   throw new FejerError("invalid-option", message);
+}
+
+/** None for a run without superiorization. */
+export function directionOf(
+  { settings, method }: Resolved,
+  { problem, box, workspace }: Constraints,
+  objective?: BoundObjective,
+): Direction | undefined {
+  let direction = perturbationOf(settings, objective);
+  if (direction && box && settings.stepHold !== undefined && hasLinearCost(problem))
+    direction = withinBox(direction, box);
+  return direction && method.isMultiplicative ? relative(direction, workspace) : direction;
 }

@@ -4,8 +4,7 @@
 import { FejerError } from "../../core/errors.js";
 import { prioritiesOf } from "../../methods/problem.js";
 import type { Interval } from "../../operators/slabs.js";
-import { nextTurn } from "../../runtime/platform.js";
-import { checkOpen, type LoopOptions, runLoop, TURN_MS } from "../loop.js";
+import { type LoopOptions, runLoop } from "../loop.js";
 import type { Run } from "../run.js";
 import type { Session } from "../session.js";
 import { FELL_SHORT, hasSettled, meetsTolerance } from "../stopping/rules.js";
@@ -24,13 +23,10 @@ async function finish(
   { timeLimit = Infinity, signal }: LoopOptions,
 ): Promise<boolean> {
   const deadline = (session.seconds + session.earlierSeconds + timeLimit) / 2;
-  for (let lastTurn = performance.now(); !signal?.aborted && session.seconds < deadline; ) {
+  while (!signal?.aborted && session.seconds < deadline) {
     const { done, value } = steps.next();
     if (done) return value;
-    if (performance.now() - lastTurn < TURN_MS) continue;
-    await nextTurn();
-    checkOpen(session);
-    lastTurn = performance.now();
+    await session.pause();
   }
   return false;
 }
@@ -42,9 +38,9 @@ async function compromise(
   loop: LoopOptions,
   tolerance: number,
 ): Promise<boolean> {
-  // Few runs come this far, so the core does not hold these.
+  // Few runs come this far, so this code loads on first use.
   const [{ descend }, { Penalty }] = await Promise.all([import("./descent.js"), import("./penalty.js")]);
-  checkOpen(session);
+  session.checkOpen();
   const { problem, workspace } = session;
   const { constraints, linear, box } = problem;
   const [priorities, kept] = [prioritiesOf(problem), penaltiesOf.get(session) ?? []];
@@ -78,7 +74,7 @@ async function compromise(
   return isAtRest;
 }
 
-/** As `runLoop`, and then the priorities have their say. Half of a time limit is kept for that. */
+/** As `runLoop`, and then a run that is still infeasible goes on by priority. Half of a time limit is kept for that. */
 export async function runWithPriorities(session: Session, loop: LoopOptions): Promise<void> {
   if (prioritiesOf(session.problem).length === 1) return runLoop(session, loop);
   if (session.problem.communicator)

@@ -13,14 +13,13 @@ export function constraintResults(
 ): ConstraintResult[] | undefined {
   const isLabelled = problem.constraints.some(({ name, priority }) => (name ?? priority) !== undefined);
   if (!isLabelled && problem.members.length === 1 && problem.linear.length === 1) return undefined;
-  const others = [...constraints.sets, ...(constraints.boxMember ? [constraints.boxMember] : [])];
   return problem.constraints.map((constraint) => {
     const own = { squared: 0, largest: 0 };
     // A constraint that is listed twice has two sets of members.
     const parts = constraints.rows.filter((member) => member.constraint === constraint);
     for (const { slabs } of parts) addGap(own, slabs.residuals([point])[0]);
     own.squared /= problem.constraints.filter((other) => other === constraint).length;
-    const set = others.find((member) => member.constraint === constraint)?.set;
+    const set = constraints.all.find((member) => member.constraint === constraint)?.set;
     const gap = set ? violationOf(set, point.x, workspace) : (problem.communicator?.total(own) ?? own);
     const { priority = 0 } = constraint;
     return {
@@ -30,13 +29,4 @@ export function constraintResults(
       residual: Math.sqrt(gap.squared),
     };
   });
-}
-
-/** A sentence about those that miss by more than `least`, the most important first. */
-export function describeConstraints(results: readonly ConstraintResult[] = [], least: number): string {
-  const list = results
-    .filter(({ residual }) => residual > least)
-    .toSorted((a, b) => a.priority - b.priority || b.maxViolation - a.maxViolation)
-    .map(({ name, maxViolation }) => `${JSON.stringify(name)} by ${Number(maxViolation.toPrecision(3))}`);
-  return list.length > 0 ? `. Constraints missed: ${list.join(", ")}` : "";
 }

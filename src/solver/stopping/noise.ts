@@ -59,15 +59,8 @@ function monotoneError({ point, iterations }: Run, session: Session): number {
     monotoneStates.get(session) ??
     ((workspace) => ({ lastViolations: workspace.vector(countRows(session)) }));
   monotoneStates.set(session, kind);
-  const [{ lastViolations: last }, now] = [
-    point.state(kind),
-    session.workspace.temporary("violations", countRows(session)),
-  ];
-  let at = 0;
-  for (const { slabs } of session.constraints.rows) {
-    now.array.set(slabs.violations(point).rho.array, at);
-    at += slabs.operator.rowCount;
-  }
+  const { lastViolations: last } = point.state(kind);
+  const now = session.constraints.violations(point, session.workspace.temporary("violations", last.length));
   const error = iterations > 1 ? (last.dot(last) + last.dot(now)) / (2 * last.norm()) || 0 : Infinity;
   last.copy(now);
   return error;

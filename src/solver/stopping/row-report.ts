@@ -22,12 +22,8 @@ export function largestRelativeViolation({ point }: Run, { constraints, workspac
   const each = rows.map(({ slabs }) => largestRelative(slabs.violations(point)));
   if (box) {
     const nearest = workspace.temporary("nearest in the box").copy(point.x).clip(box);
-    each.push(
-      largestRelative({
-        nearest,
-        rho: workspace.temporary("gap to the box").combine(1, nearest, -1, point.x),
-      }),
-    );
+    const rho = workspace.temporary("gap to the box").combine(1, nearest, -1, point.x);
+    each.push(largestRelative({ rho, nearest }));
   }
   const own = Math.max(0, ...each, ...sets.map(({ set }) => violationOf(set, point.x, workspace).largest));
   return constraints.problem.communicator?.largest(own) ?? own;
@@ -64,12 +60,4 @@ export function mostViolatedRows({ point }: Run, { constraints }: Session, toler
   return [...(constraints.problem.communicator?.gather(worst).flat() ?? worst), ...ofSets]
     .sort(worstFirst)
     .slice(0, LISTED);
-}
-
-export function describeRows(rows: readonly ViolatedRow[]): string {
-  const list = rows.map(
-    ({ row, name, violation }) =>
-      `${name === undefined ? `row ${row}` : JSON.stringify(name)} by ${Number(violation.toPrecision(3))}`,
-  );
-  return list.length > 0 ? `. Most violated: ${list.join(", ")}` : "";
 }

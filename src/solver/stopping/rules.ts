@@ -10,9 +10,6 @@ import type { RunOptions, Status } from "../types.js";
 import { holdsOnOwnScale } from "./balance.js";
 import { largestRelativeViolation } from "./row-report.js";
 
-/** Looks at a run after an iteration. */
-export type StopRule = (run: Run, session: Session, tolerance: number) => Status | undefined;
-
 /** Below this many entries an exact residual takes microseconds, and the first iterations always get one. */
 const TINY = 10_000;
 const FIRST_WINDOW = 50;
@@ -24,7 +21,7 @@ const windowStartState = (workspace: Workspace) => ({ windowStart: workspace.vec
 
 const sizeOf = ({ point }: Run): number => Math.max(point.x.norm(), point.state(stepState).stepScale ?? 0);
 
-/** Whether superiorization has nothing left to do that is larger than `size`. */
+/** Whether superiorization will not move x by more than the tolerance any more. */
 export function hasSettled(run: Run, session: Session, tolerance: number): boolean {
   if (!session.isPerturbed) return true;
   const size = tolerance * sizeOf(run);
@@ -48,60 +45,60 @@ export const isWithinTolerance = (run: Run, { constraints }: Session, tolerance:
  * The sweep's estimate lags behind the exact residual, by a ratio that is learnt from each check. Convergence
  * is only ever declared on an exact residual.
  */
-const converged: StopRule = (run, session, tolerance) => {
+function hasConverged(run: Run, session: Session, tolerance: number): boolean {
   const [own, { sweepResidual }] = [run.point.state(lagState), run.point];
   const goal = tolerance * run.progress.residualScale;
   const isEarly = run.iterations <= 4 && session.problem.entries < TINY;
   const guess = run.exact ? run.residual : run.residual * own.lag;
-  if ((guess > goal && !isEarly) || !hasSettled(run, session, tolerance)) return undefined;
+  if ((guess > goal && !isEarly) || !hasSettled(run, session, tolerance)) return false;
   session.measure([run]);
   if (!isEarly && sweepResidual > 0) own.lag = Math.min(1, run.residual / Math.sqrt(sweepResidual));
-  return isWithinTolerance(run, session, tolerance) ? "converged" : undefined;
-};
-
-const leastSquares: StopRule = (run, session, tolerance) =>
-  session.stepper.isLeastSquares?.(run.point, tolerance) && hasSettled(run, session, tolerance)
-    ? "least-squares"
-    : undefined;
+  return isWithinTolerance(run, session, tolerance);
+}
 
 /** Each row's violation costs half a sweep, so it is looked at only every so many iterations. */
 const ROWS_EVERY = 8;
 
-const everyRowHolds: StopRule = (run, session, tolerance) => {
+function everyRowHolds(run: Run, session: Session, tolerance: number): boolean {
   const isDue = run.iterations <= ROWS_EVERY || run.iterations % ROWS_EVERY === 0;
-  const holds =
-    isDue && hasSettled(run, session, tolerance) && largestRelativeViolation(run, session) <= tolerance;
-  return holds ? "converged" : undefined;
-};
+  return isDue && hasSettled(run, session, tolerance) && largestRelativeViolation(run, session) <= tolerance;
+}
 
 /** The point stands still, or for a long while it has gone in circles and the residual has set no new low. */
-const stalled: StopRule = (run, session) => {
+function hasStalled(run: Run, session: Session): boolean {
   const { point, moved, iterations, residual } = run;
   const [own, { x }] = [point.state(windowState), point];
   const stillness = Math.max(2 * x.engine.epsilon, 1e-9 * Math.min(1, residual / run.progress.residualScale));
   const isStill = !session.stepper.skipsRows && moved <= stillness * x.norm();
   // Long steps can hold a point still, and outside the constraints, until they have shrunk.
-  if (isStill && session.remainingBudget(run) <= stillness * sizeOf(run)) return "stalled";
+  if (isStill && session.remainingBudget(run) <= stillness * sizeOf(run)) return true;
 
   own.path += moved;
   own.low = Math.min(own.low, residual);
-  if (iterations < own.windowEnd) return undefined;
+  if (iterations < own.windowEnd) return false;
   const mark = point.state(windowStartState).windowStart;
   const isFlat = own.low >= 0.999 * own.earlierLow;
   const isBudgetGone = session.remainingBudget(run) <= moved;
-  if (isFlat && isBudgetGone && mark.distance(x) < 0.05 * own.path) return "stalled";
+  if (isFlat && isBudgetGone && mark.distance(x) < 0.05 * own.path) return true;
   mark.copy(x);
   Object.assign(own, { earlierLow: own.low, low: Infinity, path: 0, windowEnd: 2 * iterations });
-  return undefined;
-};
+  return false;
+}
 
-/** Rules that a tolerance of 0 switches off. */
-export const toleranceRules: Record<"residual" | "rows", readonly StopRule[]> = {
-  residual: [converged, leastSquares, stalled],
-  rows: [everyRowHolds, leastSquares, stalled],
-};
+/** Why a run ends after this iteration, if it does. With a tolerance of 0 it never does. */
+export function statusByTolerance(
+  run: Run,
+  session: Session,
+  { tolerance, toleranceOn }: RunOptions,
+): Status | undefined {
+  if (!tolerance) return undefined;
+  if ((toleranceOn === "rows" ? everyRowHolds : hasConverged)(run, session, tolerance)) return "converged";
+  if (session.stepper.isLeastSquares?.(run.point, tolerance) && hasSettled(run, session, tolerance))
+    return "least-squares";
+  return hasStalled(run, session) ? "stalled" : undefined;
+}
 
-/** The ends of runs that were to meet the tolerance, and were not seen to. */
+/** The statuses of runs that sought the tolerance, and ended before a check found it met. */
 export const FELL_SHORT: readonly (Status | undefined)[] = [
   "iteration-limit",
   "time-limit",

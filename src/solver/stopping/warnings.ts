@@ -6,10 +6,14 @@ import { arePenalty, hasRunAway } from "../perturbations/default-steps.js";
 import type { Run } from "../run.js";
 import type { Session } from "../session.js";
 import type { Result, RunOptions, ViolatedRow } from "../types.js";
-import { describeConstraints } from "./constraint-report.js";
-import { describeRows } from "./row-report.js";
 import { FELL_SHORT, isWithinTolerance, meetsTolerance } from "./rules.js";
 import { isLimitedByBudget, isLostAmongCosts } from "./spent-budget.js";
+
+/** A sentence that lists what is missed, and by how much. */
+function listMisses(heading: string, misses: readonly (readonly [string, number])[]): string {
+  const list = misses.map(([what, violation]) => `${what} by ${Number(violation.toPrecision(3))}`);
+  return list.length > 0 ? `. ${heading}: ${list.join(", ")}` : "";
+}
 
 function infeasibility(
   run: Run,
@@ -17,10 +21,15 @@ function infeasibility(
   { tolerance = 0 }: RunOptions,
   rows?: ViolatedRow[],
 ): string | false {
+  const misses = (rows ?? []).map(
+    ({ row, name, violation }) =>
+      [name === undefined ? `row ${row}` : JSON.stringify(name), violation] as const,
+  );
+  const worst = listMisses("Most violated", misses);
   if (run.status === "stalled")
-    return `the run stalled above the tolerance: the system looks infeasible (inconsistent), or too ill-conditioned for this precision${describeRows(rows ?? [])}`;
+    return `the run stalled above the tolerance: the system looks infeasible (inconsistent), or too ill-conditioned for this precision${worst}`;
   const verdict = "the point is not feasible: the system needs a longer run, or is infeasible";
-  if (rows) return verdict + describeRows(rows);
+  if (rows) return verdict + worst;
   const isCutShort = run.status === "iteration-limit" || run.status === "time-limit";
   if (!isCutShort || tolerance === 0 || run.iterations === 0 || session.resolved.stopsEarly) return false;
   const relative = show(run.residual / run.progress.residualScale);
@@ -49,11 +58,15 @@ export function warningsOf(
   run: Run,
   session: Session,
   stopping: RunOptions,
-  { mostViolated, constraints }: Pick<Result, "mostViolated" | "constraints">,
+  { mostViolated, constraints = [] }: Pick<Result, "mostViolated" | "constraints">,
 ): string[] {
   const verdict = conflict(run, session, stopping) || infeasibility(run, session, stopping, mostViolated);
   // A constraint that is all but met would only hide those that are not.
   const least = 10 * (stopping.tolerance ?? 0) * run.progress.residualScale;
+  const missed = constraints
+    .filter(({ residual }) => residual > least)
+    .toSorted((a, b) => a.priority - b.priority || b.maxViolation - a.maxViolation)
+    .map(({ name, maxViolation }) => [JSON.stringify(name), maxViolation] as const);
   const { count, first } = run.scales.impossibleRows;
   const others = count > 1 ? ` (and ${count - 1} more like it)` : "";
   const isUnbounded = run.status === "converged" && hasRunAway(session.resolved, run);
@@ -66,7 +79,7 @@ export function warningsOf(
     run.scales.areTiny &&
       `the limits are so small that squares vanish in ${session.settings.precision}, so the figures cannot be trusted. Scale the data`,
     ...new Set(session.problem.operators.flatMap((operator) => operator.warnings ?? [])),
-    verdict && verdict + describeConstraints(constraints, least),
+    verdict && verdict + listMisses("Constraints missed", missed),
     isUnbounded && "the objective looks unbounded: no constraint stopped the point from following it",
     !(verdict || isUnbounded) &&
       !session.resolved.stopsEarly &&
