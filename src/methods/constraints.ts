@@ -20,7 +20,7 @@ export interface RowsMember {
   constraint: LinearConstraint & Labels;
   operator: Operator;
   slabs: Slabs;
-  /** The one that the method uses, if any. */
+  /** The operator's own, unless the method replaces it. */
   sweeper?: Sweeper;
   set?: undefined;
 }
@@ -93,6 +93,11 @@ export class Constraints {
   setLimits(problem: number, first?: Interval): void {
     for (const { slabs, constraint } of this.rows)
       slabs.setLimits(problem, first && constraint === this.problem.linear[0] ? first : constraint);
+  }
+
+  /** Gives each operator its own sweeper again, where a method has put in another. */
+  resetSweepers(): void {
+    for (const member of this.rows) member.sweeper = member.operator.sweeper?.(member.slabs);
   }
 
   /** x ← its projection on the box, if there is one. */

@@ -99,8 +99,11 @@ export class Session {
   configure(resolved: Resolved): void {
     const { method, methodOptions, settings } = resolved;
     const { workspace, objective } = this;
-    // Another method keeps other state.
-    if (method !== this.resolved.method) this.points.length = this.probes.length = 0;
+    if (method !== this.resolved.method) {
+      // Another method keeps other state.
+      this.points.length = this.probes.length = 0;
+      this.constraints.resetSweepers();
+    }
     this.resolved = resolved;
     const context = { constraints: this.constraints, clip: settings.clip ?? "sweep", seed: settings.seed };
     this.stepper = method.prepare(methodOptions, context);

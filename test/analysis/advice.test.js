@@ -47,6 +47,13 @@ it("a sweep gives what each solve would", async () => {
   await expectRefusal(sweep(problem, [{ precision: "f32" }]), "unknown-option", "precision");
 });
 
+it("a method in a sweep is not changed by the one before it", async () => {
+  const options = { ...(await headScan(16, 10)).options, iterations: 3 };
+  const trials = ["viewwise", "kaczmarz", "viewwise", "dsap"].map((method) => ({ method }));
+  for (const [i, { x }] of (await sweep(options, trials)).entries())
+    expect(x).toEqual((await solve({ ...options, ...trials[i] })).x);
+});
+
 it("a twin that has converged is compared with the run's end, not with its first long step", async () => {
   const { gain, atEqualIterations } = await compare({ ...problem, toleranceOn: "rows", iterations: 500 });
   expect(atEqualIterations.gain).toBe(gain);

@@ -178,3 +178,17 @@ it("the example sharpens an image, and more so with total variation", async () =
   const [blurred, plain, superiorized] = stdout.match(/[\d.]+(?= dB)/g).map(Number);
   expect(superiorized).toBeGreaterThan(Math.max(blurred + 5, plain + 2));
 });
+
+it("an operator whose functions are a class's methods is refused for a worker, by name", async () => {
+  class Identity {
+    shape = [2, 2];
+    forward(x, y) {
+      y.set(x);
+    }
+    adjoint(y, x) {
+      x.set(y);
+    }
+  }
+  const constraints = [linear(new Identity(), { equals: 1 })];
+  await expectRefusal(solve({ constraints, worker: true }), "invalid-option", "matrix.forward is a function");
+});

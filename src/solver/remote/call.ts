@@ -11,7 +11,7 @@ import type { SolveOptions } from "../types.js";
 import type { Reply, Task } from "./protocol.js";
 
 /** What fejer calls on a user's objects. A class instance has these on its prototype. */
-const METHODS = ["project", "value", "subgradient", "steps", "remaining", "row"];
+const METHODS = ["project", "value", "subgradient", "steps", "remaining", "row", "forward"];
 const DEEPEST = 8;
 
 /** The path to the first function in a value. */
