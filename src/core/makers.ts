@@ -14,5 +14,5 @@ export interface Maker {
   first?: string;
 }
 
-/** By the functions' names. */
+/** Makers, by the names of their functions. */
 export type Makers = Record<string, Maker>;

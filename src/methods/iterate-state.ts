@@ -22,13 +22,13 @@ export class IterateState {
 
   constructor(
     private readonly workspace: Workspace,
-    /** Whose limits apply. */
+    /** Its place in a batch, which says whose limits apply. */
     readonly problem: number,
   ) {
     this.x = workspace.vector();
   }
 
-  /** The same kind gives the same object. */
+  /** The state of this kind, made on first use. */
   state<State extends object>(kind: StateKind<State>): State {
     const known = this.states.get(kind);
     if (known) return known.current as State;
@@ -46,7 +46,7 @@ export class IterateState {
     return vector.parts[0] === vector ? vector.array : vector.toArray();
   }
 
-  /** Every field of every state.  */
+  /** Every field of every state. */
   values(): Record<string, StateValue> {
     const fields = [...this.states.values()].flatMap(({ current }) => Object.entries(current));
     const own = fields.map(([name, value]) => [

@@ -33,22 +33,24 @@ export interface MethodContext {
   seed: number;
 }
 
+/** What the analysis may not assume of a method, in the Euclidean norm. A reason that is left out means that it may. */
+export interface Guarantees {
+  /** Why an iteration may move away from a feasible point. */
+  whyNotMonotone?: string | false;
+  /** Why an iteration may move two points apart. */
+  whyNotNonexpansive?: string | false;
+}
+
 /** A method, ready to run. */
-export interface Stepper {
+export interface Stepper extends Guarantees {
   /** Moves each point by feasibility iteration k, and sets its `sweepResidual`. It ends inside the box. */
   step(points: readonly IterateState[], k: number): void;
   /** Its options, resolved. */
   settings: MethodOptions;
   /** The weights 1/D of the norm that the method works in, if superiorization's steps are to follow it. */
   metric?: Vector;
-  /** Whether an iteration may leave rows out, so that one with no move proves nothing. */
-  skipsRows?: boolean;
   /** Whether the point has the least residual there is, as far as this tolerance can tell. */
   isLeastSquares?(point: IterateState, tolerance: number): boolean;
-  /** Why an iteration may move away from a feasible point, in the Euclidean norm; undefined if it never does. */
-  whyNotMonotone?: string;
-  /** Why an iteration may move two points apart, in the Euclidean norm; undefined if it never does. */
-  whyNotNonexpansive?: string;
 }
 
 export interface MethodDefinition {

@@ -5,7 +5,7 @@ const PAGE = 65536;
 export const HEAP_LIMIT = 65535 * PAGE;
 /** A released heap up to this size is kept for the next solve. A larger one is reused only until collected. */
 const KEPT = 64 * 2 ** 20;
-/** It is held this long first: a solve that follows at once would else fill new memory before the old is freed. */
+/** A large heap is safe from collection for this long, so that a solve that follows at once reuses it. */
 const LINGER_MS = 3000;
 
 let kept: Heap | undefined;

@@ -32,8 +32,8 @@ export class WorkerPool {
   }
 
   /**
-   * Returns when `parts` parts are finished. A worker that is killed outright cannot say so, hence the
-   * patience, which does not count time during which this thread was itself suspended.
+   * Returns when `parts` parts are finished. A worker that is killed cannot report it, so the wait fails after
+   * `patienceMs`. Time during which this thread was itself suspended does not count.
    */
   join(parts: number, patienceMs: number): void {
     const { counters } = this.queue;

@@ -2,6 +2,7 @@ import { checkKeys, checkLength, checkValues } from "../core/checks.js";
 import { FejerError } from "../core/errors.js";
 import { pick } from "../core/options.js";
 import { Constraints } from "../methods/constraints.js";
+import { guarantees } from "../methods/guarantees.js";
 import { IterateState } from "../methods/iterate-state.js";
 import type { Problem } from "../methods/problem.js";
 import type { Stepper } from "../methods/types.js";
@@ -106,7 +107,8 @@ export class Session {
     }
     this.resolved = resolved;
     const context = { constraints: this.constraints, clip: settings.clip ?? "sweep", seed: settings.seed };
-    this.stepper = method.prepare(methodOptions, context);
+    const stepper = method.prepare(methodOptions, context);
+    this.stepper = { ...stepper, ...guarantees(this.constraints, stepper) };
     this.settings = Object.assign(
       { method: settings.method },
       pick(this.stepper.settings, method.options),
@@ -243,7 +245,7 @@ export class Session {
     return (this.problem.communicator?.largest(overrun[0]) ?? overrun[0]) >= 0;
   }
 
-  /** The start's residual, relative to the size of the limits. A start at 0 knows nothing, even if it is feasible. */
+  /** The start's residual, relative to the size of the limits. x = 0 counts as a cold start, even if it is feasible. */
   private coldnessOf(run: Run): number {
     const scale = run.scales.atZero || run.scales.limits;
     if (scale === 0 || run.point.x.norm() === 0) return 1;

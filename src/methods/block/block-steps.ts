@@ -80,7 +80,7 @@ export function packedPass(plan: BlockPlan, slabs: Slabs): BlockPass {
   };
 }
 
-/** To the least Σ M ρ² along d. For inequalities that of a parabola above it, so the sum never rises. */
+/** Steps to the least Σ M ρ² along d. With inequalities it minimizes a parabola above that sum, so the sum never rises. */
 export function searchLine({ sums }: BlockPlan, constraints: Constraints): Move {
   return ({ x }, d, relaxation, { g }, block) => {
     const best = (direction: Vector): number => {
@@ -94,7 +94,7 @@ export function searchLine({ sums }: BlockPlan, constraints: Constraints): Move 
   };
 }
 
-/** By σ = Σ M ρ² / ⟨g, D g⟩. The residual of such steps goes up and down anyway, so their safeguard is patient. */
+/** Steps of σ = Σ M ρ² / ⟨g, D g⟩. Their residual goes up and down anyway, so σ is capped only after 12 iterations with no new low. */
 export function extrapolatedPass(plan: BlockPlan, constraints: Constraints, plain: number): BlockPass {
   const pass = generalPass(plan, (point, d, relaxation, { g, weighted }) => {
     const own = point.state(safeguardState);

@@ -5,7 +5,6 @@ import { FejerError } from "../../core/errors.js";
 import { refuseUnused } from "../../core/options.js";
 import { Entries } from "../../runtime/generated/bindings.js";
 import type { Constraints } from "../constraints.js";
-import { guarantees } from "../guarantees.js";
 import { checkRowRelaxation, relaxationAt, relaxationRules } from "../relaxation.js";
 import type { MethodContext, MethodDefinition, MethodOptions, Stepper } from "../types.js";
 import { BlockPlan, type Weighting } from "./block-plan.js";
@@ -92,14 +91,12 @@ function prepareBlocks(weighting: Weighting, options: MethodOptions, context: Me
       momentum,
     },
     metric: weighting.isEquilibrated ? metric : undefined,
-    ...guarantees(constraints, {
-      notMonotone:
-        (momentum && "its steps have momentum") ||
-        (weighting.columns !== undefined && "it approaches feasible points only in a weighted norm") ||
-        (lineSearch && "its steps come from a line search") ||
-        (relaxationRule?.endsWith("mod") && "its early steps may be too long"),
-      expansive: extrapolate && "its steps are extrapolated",
-    }),
+    whyNotMonotone:
+      (momentum && "its steps have momentum") ||
+      (weighting.columns !== undefined && "it approaches feasible points only in a weighted norm") ||
+      (lineSearch && "its steps come from a line search") ||
+      (relaxationRule?.endsWith("mod") && "its early steps may be too long"),
+    whyNotNonexpansive: extrapolate && "its steps are extrapolated",
   };
 }
 

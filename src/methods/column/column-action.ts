@@ -13,7 +13,6 @@ import { transposed } from "../../operators/row-reader.js";
 import { Slabs } from "../../operators/slabs.js";
 import { RowSweeper } from "../../operators/sweeper.js";
 import { Rule } from "../../runtime/generated/bindings.js";
-import { guarantees } from "../guarantees.js";
 import type { IterateState } from "../iterate-state.js";
 import { checkRowRelaxation, relaxationAt } from "../relaxation.js";
 import type { MethodContext, MethodDefinition, MethodOptions, Stepper } from "../types.js";
@@ -62,9 +61,7 @@ function prepare(
   return {
     step: (points, k) => points.forEach((point) => void iterate(point, k)),
     settings: { relaxation, relaxationDecay, damping },
-    ...guarantees(constraints, {
-      notMonotone: "it lowers the residual one unknown at a time, and does not project",
-    }),
+    whyNotMonotone: "it lowers the residual one unknown at a time, and does not project",
   };
 }
 

@@ -11,7 +11,6 @@ import type { Vector } from "../../runtime/vector.js";
 import type { Workspace } from "../../runtime/workspace.js";
 import { BlockPlan } from "../block/block-plan.js";
 import type { RowsMember } from "../constraints.js";
-import { guarantees } from "../guarantees.js";
 import type { IterateState } from "../iterate-state.js";
 import type { MethodContext, MethodDefinition, MethodOptions, Stepper } from "../types.js";
 
@@ -98,7 +97,7 @@ function prepare(_: MethodOptions, context: MethodContext): Stepper {
       const { slope, steepest, squares } = point.state(cglsState);
       return slope < tolerance ** 1.5 * Math.sqrt(steepest * squares);
     },
-    ...guarantees(constraints, { notMonotone: "its steps are conjugate gradients, not projections" }),
+    whyNotMonotone: "its steps are conjugate gradients, not projections",
   };
 }
 

@@ -4,7 +4,6 @@
 import type { RowRange } from "../../operators/bound-operator.js";
 import { Rule } from "../../runtime/generated/bindings.js";
 import type { RowsMember } from "../constraints.js";
-import { guarantees } from "../guarantees.js";
 import type { IterateState } from "../iterate-state.js";
 import { orders } from "../orders.js";
 import { orderedRuns, unitLists } from "../string-plan.js";
@@ -51,13 +50,7 @@ function prepare({ order = "cyclic" }: MethodOptions, context: MethodContext): S
     }
   }
 
-  const expansive = "the rows it visits depend on the point";
-  return {
-    step,
-    settings: { order },
-    skipsRows: order === "random",
-    ...guarantees(constraints, { expansive }),
-  };
+  return { step, settings: { order }, whyNotNonexpansive: "the rows it visits depend on the point" };
 }
 
 export const art3: MethodDefinition = { options: ["order"], clips: ["row", "sweep"], needs: "rows", prepare };

@@ -22,7 +22,7 @@ function areShort({ strings }: StringPlan, { constraints }: MethodContext): bool
   return operator.cost / strings.length < constraints.workspace.unknowns / 2;
 }
 
-/** Short strings leave all but their own unknowns alone. Here x is first moved into the box, if rows clip. */
+/** Adds the displacements of short strings, visiting only their own unknowns. With clip "row", x is first clipped. */
 function addShort(
   total: ExactSum,
   point: IterateState,

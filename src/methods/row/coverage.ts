@@ -4,7 +4,7 @@ import { BlockSums } from "../block/block-sums.js";
 import type { Constraints } from "../constraints.js";
 import { ownPart, type StringPlan } from "../string-plan.js";
 
-/** For each unknown, the total weight of the strings that touch it. Another set touches them all. */
+/** For each unknown, the total weight of the strings that touch it. A set other than rows touches every unknown. */
 export function coverage(constraints: Constraints): (plan: StringPlan) => Vector {
   const sums = new BlockSums(constraints);
   const total = constraints.workspace.vector();

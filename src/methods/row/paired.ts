@@ -9,7 +9,6 @@
 import { costOf, type RowRange } from "../../operators/bound-operator.js";
 import type { RowAction, Slabs } from "../../operators/slabs.js";
 import { Rule } from "../../runtime/generated/bindings.js";
-import { guarantees } from "../guarantees.js";
 import type { IterateState } from "../iterate-state.js";
 import { orders } from "../orders.js";
 import { checkRowRelaxation, relaxationAt } from "../relaxation.js";
@@ -71,8 +70,7 @@ function prepare(options: MethodOptions, context: MethodContext): Stepper {
   return {
     step: (points, k) => points.forEach((point) => void iterate(point, k)),
     settings: { ...options, blocks, order, relaxation, damping },
-    skipsRows: order === "random",
-    ...guarantees(constraints, { expansive: "its steps are extrapolated" }),
+    whyNotNonexpansive: "its steps are extrapolated",
   };
 }
 

@@ -3,7 +3,6 @@
 
 import { Rule } from "../../runtime/generated/bindings.js";
 import { reviseCeiling, safeguardState } from "../extrapolation.js";
-import { guarantees } from "../guarantees.js";
 import type { IterateState } from "../iterate-state.js";
 import { checkRowRelaxation, relaxationAt } from "../relaxation.js";
 import { stringPlans } from "../string-plan.js";
@@ -64,11 +63,8 @@ function prepare(
   return {
     step,
     settings: { ...options, strings, order, relaxation, damping, extrapolate },
-    skipsRows: order === "random",
-    ...guarantees(constraints, {
-      notMonotone: byComponent && "it approaches feasible points only in a weighted norm",
-      expansive: extrapolate && "its steps are extrapolated",
-    }),
+    whyNotMonotone: byComponent && "it approaches feasible points only in a weighted norm",
+    whyNotNonexpansive: extrapolate && "its steps are extrapolated",
   };
 }
 

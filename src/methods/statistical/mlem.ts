@@ -8,7 +8,6 @@ import { Entries } from "../../runtime/generated/bindings.js";
 import type { Vector } from "../../runtime/vector.js";
 import type { Workspace } from "../../runtime/workspace.js";
 import { BlockPlan } from "../block/block-plan.js";
-import { guarantees } from "../guarantees.js";
 import type { IterateState } from "../iterate-state.js";
 import { visitSet } from "../row/sweep.js";
 import type { MethodContext, MethodDefinition, MethodOptions, Stepper } from "../types.js";
@@ -61,7 +60,7 @@ function prepare(options: MethodOptions, context: MethodContext): Stepper {
   return {
     step: (points, k) => points.forEach((point) => void iterate(point, k)),
     settings: { blocks, order },
-    ...guarantees(constraints, { notMonotone: "its steps are multiplicative, not projections" }),
+    whyNotMonotone: "its steps are multiplicative, not projections",
   };
 }
 

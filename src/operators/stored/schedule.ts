@@ -9,7 +9,7 @@ import type { Scheduled } from "../sweeper.js";
 
 /** Shorter lists do not repay it, and nor do runs of fewer rows than this on average. */
 const [LEAST_ROWS, LEAST_RUN] = [2 ** 14, 32];
-/** Levels tell the places apart in stretches of this many. */
+/** Two runs count as overlapping if they touch the same stretch of so many unknowns. */
 const STRETCH = 16;
 /** Rows go into slices if they cost at most this on average, which is 20 entries, and if
  * at least this share of the lanes would hold entries. */

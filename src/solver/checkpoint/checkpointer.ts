@@ -35,13 +35,13 @@ const roleOf = (session: Session): "main" | "twin" =>
 export class Checkpointer {
   private content: Checkpoint | undefined;
   private tolerance = 0;
-  /** As the stopping rules left them, before any limit had its say. */
+  /** The runs' statuses from the stopping rules alone. A run that only reached a limit must go on when resumed. */
   private statuses: (Status | undefined)[] = [];
   private isSaved = true;
   private dueAt = 0;
 
   constructor(private readonly options: CheckpointerOptions) {
-    // The save after the first iteration shows early that saving works. Once a stack is enough.
+    // A save after the first iteration shows early that saving works. Of a stack of slices, only the first group needs it.
     const { stack, checkpointInterval = DEFAULT_INTERVAL } = options;
     if (stack?.first) this.dueAt = performance.now() + 1000 * checkpointInterval;
   }

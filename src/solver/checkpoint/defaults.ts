@@ -40,7 +40,7 @@ export function withDefaults<T extends Marked>(options: T, defaults: Marked): T 
 export const formerLength = (iterations: number): Partial<SolveOptions> =>
   ({ [FORMER_LENGTH]: iterations }) as Marked;
 
-/** How long the saved run was to be. One that does not say so, and has other defaults than today's, is a former one. */
+/** The saved run's planned iterations. If it states none and its defaults differ from today's, it is from an earlier release. */
 function lengthOf(saved: SavedRun, options: Marked): number | undefined {
   const isFormer = Object.entries(options[FITTED] ?? {}).some(
     ([key, now]) => (saved.settings[key] ?? now) !== now,

@@ -23,7 +23,7 @@ interface RunState {
 /** Runs that go in step. */
 export interface Batch {
   seconds: number;
-  /** What the statuses were judged by. */
+  /** The tolerance under which the runs got their statuses. */
   tolerance: number;
   runs: RunState[];
 }

@@ -66,7 +66,7 @@ export const hasLinearCost = ({ objective }: Problem): boolean =>
 export const arePenalty = ({ problem, method, settings }: Resolved): boolean =>
   method.steps === "penalty" && hasLinearCost(problem) && !settings.schedule;
 
-/** The slack steps add up to far more than any distance in the problem. Did they carry x further still? */
+/** Whether x ended further out than the default penalty steps add up to, which is far beyond any face of the problem. */
 export function hasRunAway(resolved: Resolved, { point, progress: { spent } }: Run): boolean {
   return (
     arePenalty(resolved) && resolved.settings.stepScale === undefined && spent > 0 && point.x.norm() > spent

@@ -14,7 +14,7 @@ export interface StepLengths {
   begin(point: IterateState, k: number): number;
   /** The next trial for step n. */
   trial(point: IterateState, n: number): number;
-  /** Hears of a run before it begins: how far its start is from the constraints, with 1 for a start from nothing. */
+  /** Called before a run begins. `coldness` is its start's relative residual, and 1 for a start at 0. */
   start?(point: IterateState, coldness: () => number): void;
   /** After `begin`, moves the point on in the direction of its last move. Returns how far. */
   coast?(point: IterateState): number;
@@ -22,13 +22,13 @@ export interface StepLengths {
   isHeld?(point: IterateState): boolean;
   /** For steps that depend on the run: an upper bound on their sum in any one iteration to come. */
   longest?(point: IterateState): number;
-  /** Hears of the point after each iteration, whose steps added up to `taken`. */
+  /** Called after each iteration, whose steps added up to `taken`. */
   observe?(point: IterateState, taken: number): void;
   /** An upper bound on the sum of the steps from iteration k on, for a point that has done k iterations. */
   remaining(point: IterateState, k: number): number;
 }
 
-/** More steps than this in an iteration are watched, lest they outlast the time limit. */
+/** Within an iteration, the time limit is checked after every so many steps. */
 export const MANY_STEPS = 64;
 
 /** Keeps the draws of the random reset apart from those of the orders. */

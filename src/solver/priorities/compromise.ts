@@ -85,7 +85,7 @@ export async function runWithPriorities(session: Session, loop: LoopOptions): Pr
   for (const run of session.runs) {
     if (run.iterations === 0 || !FELL_SHORT.includes(run.status) || isFeasible(run)) continue;
     const isAtRest = await compromise(run, session, loop, tolerance);
-    session.stepper.whyNotNonexpansive ??= "priorities decide where it ends";
+    session.stepper.whyNotNonexpansive ||= "priorities decide where it ends";
     run.exact = undefined;
     session.measure([run]);
     if (loop.signal?.aborted) run.status = "aborted";

@@ -69,7 +69,8 @@ function hasStalled(run: Run, session: Session): boolean {
   const { point, moved, iterations, residual } = run;
   const [own, { x }] = [point.state(windowState), point];
   const stillness = Math.max(2 * x.engine.epsilon, 1e-9 * Math.min(1, residual / run.progress.residualScale));
-  const isStill = !session.stepper.skipsRows && moved <= stillness * x.norm();
+  // Random draws may miss the violated rows, so there an iteration with no move proves nothing.
+  const isStill = session.settings.order !== "random" && moved <= stillness * x.norm();
   // Long steps can hold a point still, and outside the constraints, until they have shrunk.
   if (isStill && session.remainingBudget(run) <= stillness * sizeOf(run)) return true;
 

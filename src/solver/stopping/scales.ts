@@ -9,8 +9,9 @@ export interface Scales {
   atZero: number;
   /** Where that is 0: the norm of the limits, the box's included, as `measureFaces` counts them. */
   limits: number;
-  /** Whether all limits that exclude 0 are too small for this precision, and whether nothing is left of any limit. */
+  /** Whether all limits that exclude 0 are too small for this precision. */
   areTiny: boolean;
+  /** Whether, beyond that, no limit is large enough to measure a residual against. */
   areLost: boolean;
   /** Rows with no entries whose limits exclude 0. */
   impossibleRows: { count: number; first: number };
