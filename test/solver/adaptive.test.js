@@ -162,6 +162,7 @@ describe("the end of a run", () => {
     const ending = (cost) => solve({ constraints, objective: fejer.linearCost([1, 2, cost]) });
     const [large, huge] = [await ending(1000), await ending(1e6)];
     expect([large.objective < 10.01, large.warnings]).toEqual([true, []]);
+    expect([huge.status, huge.objective]).toEqual(["converged", expect.closeTo(10, 2)]);
     expect(huge.warnings.join()).toMatch("powers of ten");
   });
 

@@ -9,10 +9,13 @@ import type { Session } from "../session.js";
 import type { RunOptions, Status } from "../types.js";
 import { holdsOnOwnScale } from "./balance.js";
 import { largestRelativeViolation } from "./row-report.js";
+import { wideSpreadOf } from "./spent-budget.js";
 
 /** Below this many entries an exact residual takes microseconds, and the first iterations always get one. */
 const TINY = 10_000;
 const FIRST_WINDOW = 50;
+/** The share of a linear objective that the last default steps may still change. */
+const LEFT_IN_COST = 1e-4;
 
 const lagState = () => ({ lag: 0.5 });
 /** Of the current window of iterations: where it ends, the distance moved and the least residual. */
@@ -51,6 +54,9 @@ function hasConverged(run: Run, session: Session, tolerance: number): boolean {
   const isEarly = run.iterations <= 4 && session.problem.entries < TINY;
   const guess = run.exact ? run.residual : run.residual * own.lag;
   if ((guess > goal && !isEarly) || !hasSettled(run, session, tolerance)) return false;
+  // The steps keep a costly unknown about their own length from its bound, which may be much of the objective.
+  const spread = session.settings.stepHold !== undefined && wideSpreadOf(run, session);
+  if (spread && run.taken * spread > LEFT_IN_COST * run.point.x.norm()) return false;
   session.measure([run]);
   if (!isEarly && sweepResidual > 0) own.lag = Math.min(1, run.residual / Math.sqrt(sweepResidual));
   return isWithinTolerance(run, session, tolerance);

@@ -54,17 +54,18 @@ export function isLimitedByBudget(run: Run, session: Session, timeLimit?: number
   return false;
 }
 
-/** ‖c‖ ‖x‖ over the size of ⟨c, x⟩, above which the cheap unknowns get too small a share of each step. */
+/** A spread of the costs above which the cheap unknowns may get too small a share of each step. */
 const WIDEST_SPREAD = 5000;
 
-/** Whether a linear objective's value comes from unknowns that cost next to nothing beside the others. */
-export function isLostAmongCosts(
+/** For a linear objective whose value comes from unknowns far cheaper than the others: ‖c‖ ‖x‖ over the size of ⟨c, x⟩. */
+export function wideSpreadOf(
   { point: { x }, progress }: Run,
   { problem, objective, workspace }: Session,
-): boolean {
-  if (!objective || !hasLinearCost(problem) || !(progress.spent > 0)) return false;
+): number | undefined {
+  if (!objective || !hasLinearCost(problem) || !(progress.spent > 0)) return undefined;
   const [cost, terms] = [workspace.spare, workspace.temporary("trial")];
   const norm = objective.subgradient(x, cost);
   const size = Math.max(Math.abs(cost.dot(x)), terms.multiply(cost, x).norm());
-  return norm * terms.divide(terms, cost).norm() > WIDEST_SPREAD * size;
+  const spread = (norm * terms.divide(terms, cost).norm()) / size;
+  return spread > WIDEST_SPREAD ? spread : undefined;
 }

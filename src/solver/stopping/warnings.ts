@@ -7,7 +7,7 @@ import type { Run } from "../run.js";
 import type { Session } from "../session.js";
 import type { Result, RunOptions, ViolatedRow } from "../types.js";
 import { FELL_SHORT, isWithinTolerance, meetsTolerance } from "./rules.js";
-import { isLimitedByBudget, isLostAmongCosts } from "./spent-budget.js";
+import { isLimitedByBudget, wideSpreadOf } from "./spent-budget.js";
 
 /** A sentence that lists what is missed, and by how much. */
 function listMisses(heading: string, misses: readonly (readonly [string, number])[]): string {
@@ -86,7 +86,7 @@ export function warningsOf(
       isLimitedByBudget(run, session, stopping.timeLimit) &&
       `the run was limited by its step budget: more steps would still improve the objective. ${more}, unless the objective is unbounded`,
     !verdict &&
-      isLostAmongCosts(run, session) &&
+      wideSpreadOf(run, session) !== undefined &&
       "the costs span too many powers of ten for the cheap unknowns to settle, so the objective may be far from its best. Lower the largest costs, or run longer with --tune",
   ];
   return warnings.filter((warning) => warning !== false);
