@@ -5,6 +5,7 @@ import { type LoopOptions, loopOptionsOf } from "../../solver/loop.js";
 import { inWorker } from "../../solver/remote/call.js";
 import { Session } from "../../solver/session.js";
 import { runAll } from "../../solver/solve.js";
+import { LIMITED } from "../../solver/stopping/warnings.js";
 import type { DoubleOptions, Result, SingleOptions, SolveOptions, Start } from "../../solver/types.js";
 import { type Gain, weigh } from "./gain.js";
 
@@ -24,7 +25,10 @@ export async function addTwins(
   const twins = await runAll(session, starts, { ...loop, onIteration: undefined }, false);
   return results.map((result, i) => {
     const { warnings, ...gain } = weigh(session, result, twins[i], session.runs[i]);
-    return { ...result, ...gain, warnings: [...result.warnings, ...warnings], twin: twins[i] };
+    // What a finished twin shows of poor steps comes with figures, and takes the place of the run's own warning.
+    const isTold = warnings.length > 0 && twins[i].status !== "aborted";
+    const own = result.warnings.filter((warning) => !(isTold && warning.startsWith(LIMITED)));
+    return { ...result, ...gain, warnings: [...own, ...warnings], twin: twins[i] };
   });
 }
 

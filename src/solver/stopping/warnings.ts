@@ -9,6 +9,9 @@ import type { Result, RunOptions, ViolatedRow } from "../types.js";
 import { FELL_SHORT, isWithinTolerance, meetsTolerance } from "./rules.js";
 import { isLimitedByBudget, wideSpreadOf } from "./spent-budget.js";
 
+/** How the warning of a spent budget begins. */
+export const LIMITED = "the run was limited by its step budget";
+
 /** A sentence that lists what is missed, and by how much. */
 function listMisses(heading: string, misses: readonly (readonly [string, number])[]): string {
   const list = misses.map(([what, violation]) => `${what} by ${Number(violation.toPrecision(3))}`);
@@ -84,7 +87,7 @@ export function warningsOf(
     !(verdict || isUnbounded) &&
       !session.resolved.stopsEarly &&
       isLimitedByBudget(run, session, stopping.timeLimit) &&
-      `the run was limited by its step budget: more steps would still improve the objective. ${more}, unless the objective is unbounded`,
+      `${LIMITED}: more steps would still improve the objective. ${more}, unless the objective is unbounded`,
     !verdict &&
       wideSpreadOf(run, session) !== undefined &&
       "the costs span too many powers of ten for the cheap unknowns to settle, so the objective may be far from its best. Lower the largest costs, or run longer with --tune",
