@@ -45,6 +45,11 @@ export class V {
   @inline static isInfinite(max: v128): bool {
     return v128.extract_lane<real>(max, 0) === <real>Infinity;
   }
+  /** Whole numbers below 2²², as an i32 at the start of each lane. An addition costs less than a conversion. */
+  @inline static whole(a: v128): v128 {
+    const shift = V.splat(BYTES === 4 ? 12582912 : 6755399441055744);
+    return i32x4.sub(V.add(a, shift), shift);
+  }
   /** 0, 1, 2, … */
   @inline static lanes(): v128 {
     return BYTES === 4 ? f32x4(0, 1, 2, 3) : f64x2(0, 1);

@@ -1,4 +1,4 @@
-// Reads assembly/, and writes the TypeScript side of its kernels, unmanaged classes and enums. So a wrong or missing
+// Reads assembly/, and writes the TypeScript side of its kernels, exported unmanaged classes and enums. So a wrong or missing
 // argument or field is a compile error, and no offset is written by hand.
 import { readdirSync, readFileSync } from "node:fs";
 import ts from "typescript";
@@ -22,7 +22,7 @@ function readDeclarations(folder) {
     for (const node of ts.createSourceFile(file, text, ts.ScriptTarget.Latest, true).statements) {
       const lead = text.slice(node.pos, node.name?.pos ?? node.pos);
       if (ts.isEnumDeclaration(node)) found.enums.set(node.name.text, node);
-      else if (ts.isClassDeclaration(node) && lead.includes("@unmanaged"))
+      else if (ts.isClassDeclaration(node) && /@unmanaged\s+export/.test(lead))
         found.structs.set(node.name.text, node);
       else if (ts.isFunctionDeclaration(node) && /@kernel( maxima)?\s+\*\//.test(lead)) {
         const path = file.replaceAll("\\", "/").slice(0, -3);

@@ -49,6 +49,24 @@ describe.each(PRECISIONS)("in %s", (precision) => {
     }),
   );
 
+  it.each([1, 0.4, 2.5])("so do those of a tall volume, whose slices are %s detector rows high", (pixel) =>
+    forSeeds(1, (random) => {
+      const orbit = { angles: [20], sourceOrigin: 4000, sourceDetector: 4100, detectorPixel: 1 };
+      const geometry = coneBeam({ ...orbit, detectors: 2, detectorRows: 290, volume: [283, 1, 2], pixel });
+      const rows = footprintMatrix(geometry, tilingOf(geometry).tile);
+      return withWorkspace(geometry.shape[1], precision, (workspace) => {
+        const map = new LinearMap({ matrix: geometry }, workspace);
+        const [y, x] = geometry.shape.map((length) => workspace.vector(length).set(random.vector(length)));
+        const [product, back] = [
+          map.forward(x, workspace.vector(y.length)),
+          map.adjoint(y, workspace.vector()),
+        ];
+        expectClose(product.array, naive.forward(rows, x.array), TOLERANCE[precision]);
+        expectClose(back.array, naive.adjoint(rows, y.array), TOLERANCE[precision]);
+      });
+    }),
+  );
+
   it.each([false, true])(
     "a sweep never moves away from a solution, and reports the true residual (tilted: %s)",
     (isTilted) =>

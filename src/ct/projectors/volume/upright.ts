@@ -1,4 +1,4 @@
-// The fast projector, for detectors whose columns are parallel to z (assembly/ct/volume/footprints.ts).
+// The fast projector, for detectors whose columns are parallel to z (assembly/ct/volume/tiles.ts).
 
 import type { Struct } from "../../../runtime/arguments.js";
 import type { Engine } from "../../../runtime/engine.js";
@@ -32,6 +32,8 @@ import type { SlabProjector } from "./slab.js";
 const MOST_CLIMB = 1.3;
 /** The kernel's tables have room for tiles of this side, and take so many numbers. */
 const [LARGEST_TILE, FOOTPRINTS] = [12, 800];
+/** As in assembly/ct/volume/resample.ts. */
+const TAP_BYTES = 4096;
 /** Each piece of a slab has a view of its own to add to, so it needs many voxels for each pixel. */
 const [MOST_PIECES, VOXELS_PER_PIXEL] = [16, 10];
 
@@ -118,7 +120,7 @@ export class UprightProjector implements SlabProjector {
     const sums = newViews(isFdk ? 0 : this.pieces);
     this.corrections = indices(isFdk ? FDK_VIEWS : 1).map(() => newViews(1));
     const listBytes = (tile * tile + 2) * 2 * engine.bytes;
-    engine.reserveScratch(FOOTPRINTS * engine.bytes + (widest + 1) * (blendPitch + listBytes));
+    engine.reserveScratch(TAP_BYTES + FOOTPRINTS * engine.bytes + (widest + 1) * (blendPitch + listBytes));
     this.detector = engine.newStruct(DetectorStruct).write({
       columns,
       rows,
