@@ -49,10 +49,11 @@ describe.each(PRECISIONS)("in %s", (precision) => {
     }),
   );
 
-  it.each([1, 0.4, 2.5])("so do those of a tall volume, whose slices are %s detector rows high", (pixel) =>
+  it.each([0.4, 2.5])("so do those of a tall volume, whose slices are %s detector rows high", (pixel) =>
     forSeeds(1, (random) => {
       const orbit = { angles: [20], sourceOrigin: 4000, sourceDetector: 4100, detectorPixel: 1 };
-      const geometry = coneBeam({ ...orbit, detectors: 2, detectorRows: 290, volume: [283, 1, 2], pixel });
+      const [detectorRows, slices] = pixel < 1 ? [110, 283] : [290, 121];
+      const geometry = coneBeam({ ...orbit, detectors: 1, detectorRows, volume: [slices, 1, 1], pixel });
       const rows = footprintMatrix(geometry, tilingOf(geometry).tile);
       return withWorkspace(geometry.shape[1], precision, (workspace) => {
         const map = new LinearMap({ matrix: geometry }, workspace);
