@@ -5,7 +5,6 @@ import { FejerError } from "../../core/errors.js";
 import { rangeOf } from "../../operators/bound-operator.js";
 import type { Blocks } from "../../operators/operator.js";
 import { Rule } from "../../runtime/generated/bindings.js";
-import { guarantees } from "../guarantees.js";
 import type { Problem } from "../problem.js";
 import { checkRowRelaxation, relaxationAt } from "../relaxation.js";
 import type { MethodDefinition, MethodOptions } from "../types.js";
@@ -53,7 +52,6 @@ export const viewwise: MethodDefinition = {
         for (const [i, point] of points.entries()) point.sweepResidual = sweeps[i].sweepResidual;
       },
       settings: { ...options, relaxation, damping },
-      ...guarantees(constraints, {}),
     };
   },
 };
