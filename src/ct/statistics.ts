@@ -26,7 +26,8 @@ function select(values: Float64Array, count: number, rank: number): void {
   let high = count - 1;
   for (let round = 1; low < high; round++) {
     // Pivots scattered by the golden ratio, which no pattern in the data is likely to defeat.
-    const pivot = values[low + Math.floor(((round * GOLDEN) % 1) * (high - low))];
+    const turns = round * GOLDEN;
+    const pivot = values[low + Math.floor((turns - Math.floor(turns)) * (high - low))];
     let left = low;
     let right = high;
     while (left <= right) {
@@ -42,30 +43,44 @@ function select(values: Float64Array, count: number, rank: number): void {
   }
 }
 
+/** Holds a short list while it is reordered. Most lists are short, and a new array would cost more than the rest. */
+const shortList = new Float64Array(4096);
+
 /** The value that this share of the others lie below; 0 for an empty list. NaN is passed over. */
 export function quantile(values: Numbers, share: number): number {
-  const kept = new Float64Array(values);
+  const kept = values.length > shortList.length ? new Float64Array(values.length) : shortList;
+  kept.set(values);
   let count = 0;
-  for (let i = 0; i < kept.length; i++) if (!Number.isNaN(kept[i])) kept[count++] = kept[i];
+  for (let i = 0; i < values.length; i++) if (!Number.isNaN(kept[i])) kept[count++] = kept[i];
   if (count === 0) return 0;
   const place = share * (count - 1);
   const rank = Math.floor(place);
   select(kept, count, rank);
   const below = kept[rank];
-  const above = place > rank ? extremes(kept.subarray(rank + 1, count))[0] : below;
+  let above = place > rank ? Infinity : below;
+  for (let i = rank + 1; place > rank && i < count; i++) if (kept[i] < above) above = kept[i];
   return below === above ? below : below + (place % 1) * (above - below);
 }
 
 /** A quantile of some 50,000 entries, scattered by the golden ratio so that they follow no rows or columns. */
 export function roughQuantile(values: Float64Array, share: number): number {
-  const pickAt = (_: number, i: number): number => values[Math.floor(((i * GOLDEN) % 1) * values.length)];
-  return quantile(values.length > 50_000 ? new Float64Array(50_000).map(pickAt) : values, share);
+  if (values.length <= 50_000) return quantile(values, share);
+  const picked = new Float64Array(50_000);
+  for (let i = 0; i < picked.length; i++) {
+    const turns = i * GOLDEN;
+    picked[i] = values[Math.floor((turns - Math.floor(turns)) * values.length)];
+  }
+  return quantile(picked, share);
 }
 
 export const median = (values: Numbers): number => quantile(values, 0.5);
 
 /** The standard deviation of normal values about 0, whatever outliers there are among them. */
-export const spread = (values: Numbers): number => 1.4826 * median(new Float64Array(values).map(Math.abs));
+export function spread(values: Numbers): number {
+  const sizes = new Float64Array(values);
+  for (let i = 0; i < sizes.length; i++) sizes[i] = Math.abs(sizes[i]);
+  return 1.4826 * median(sizes);
+}
 
 /** The standard deviation over the mean's size. */
 export function variation(values: Numbers): number {

@@ -116,7 +116,10 @@ export function gather(
     const count = counts[axis] ?? 1;
     const stride = strides[axis] ?? 0;
     if (axis < counts.length - 1) for (let i = 0; i < count; i++) copy(axis + 1, from + i * stride);
-    else for (let i = 0; i < count; i++) target[next++] = source[from + i * stride];
+    else if (stride === 1 && count >= 64) {
+      target.set(source.subarray(from, from + count), next);
+      next += count;
+    } else for (let i = 0; i < count; i++) target[next++] = source[from + i * stride];
   };
   if (target.length > 0) copy(0, offset);
 }

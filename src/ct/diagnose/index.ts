@@ -5,6 +5,7 @@ import { rms } from "../calibrate/trial.js";
 import { stackOfSlice } from "../calibrate/view-stack.js";
 import { isFan } from "../geometry/slice.js";
 import { hasUnitSources } from "../geometry/views.js";
+import { listed } from "../listed.js";
 import { FBP, type ReconstructOptions } from "../pipeline/types.js";
 import { raySpacing } from "../priors/projections.js";
 import type { Scan } from "../readers/open.js";
@@ -24,14 +25,12 @@ const PLAIN = 0.1;
 const NEGLIGIBLE = 0.005;
 /** Voxels alone leave a residual of up to this share of the data, divided by the number of them across the detector. */
 const VOXEL_MISFIT = 1.2;
-const LISTED_VIEWS = 10;
 
 const percent = (share: number): string => `${Number((100 * share).toPrecision(2))} %`;
 
 function warnOfViews(views: readonly number[], angles: Float64Array): string[] {
   if (views.length === 0) return [];
-  const listed = views.slice(0, LISTED_VIEWS).map((view) => `${view} (${Number(angles[view].toFixed(1))}°)`);
-  const list = `${listed.join(", ")}${views.length > LISTED_VIEWS ? ", …" : ""}`;
+  const list = listed(views.map((view) => `${view} (${Number(angles[view].toFixed(1))}°)`));
   const subject = views.length > 1 ? `views ${list} fit` : `view ${list} fits`;
   return [
     `${subject} much worse than the rest. Did the object move, or the beam fail? Try --align, or set a spoilt view to NaN.`,

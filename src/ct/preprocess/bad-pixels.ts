@@ -28,9 +28,15 @@ export function fillBadPixels(sinogram: Float64Array, width: number): Float64Arr
   return filled;
 }
 
+function hasNaN(values: Float64Array): boolean {
+  // Several times as fast as `includes`.
+  for (let at = 0; at < values.length; at++) if (Number.isNaN(values[at])) return true;
+  return false;
+}
+
 /** The sinogram itself, if there is nothing to fill. */
 export const withoutNaN = (sinogram: Float64Array, width: number): Float64Array =>
-  sinogram.includes(NaN) ? fillBadPixels(sinogram, width) : sinogram;
+  hasNaN(sinogram) ? fillBadPixels(sinogram, width) : sinogram;
 
 export function findBadPixels(sinogram: Float64Array): Uint32Array {
   const places: number[] = [];

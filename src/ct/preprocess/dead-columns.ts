@@ -1,7 +1,9 @@
 // Detector columns that are stuck, erratic, or too far off to be mended as a stripe.
 
+import type { Engine } from "../../runtime/engine.js";
 import { byRow, extremes, indices, mean, median, rowOf, runningMedian, sampleRows } from "../statistics.js";
 import { fillBadPixels, withoutNaN } from "./bad-pixels.js";
+import { ColumnTable } from "./kernels.js";
 
 /** Fewer views or columns than these cannot tell a fault of the detector from the object. */
 export const canJudgeColumns = (sinogram: Float64Array, width: number): boolean =>
@@ -38,25 +40,21 @@ function wavering(column: Float64Array): number {
 }
 
 /** Columns of a table, each beside the median of the seven around it. They are worked out when first asked for. */
-function columnsOf(views: Float64Array, width: number) {
-  const made: { own: Float64Array; usual: Float64Array; score: number }[] = [];
-  const window = new Float64Array(7);
+function columnsOf(engine: Engine, views: Float64Array, width: number) {
+  const made = new Array<{ own: Float64Array; usual: Float64Array; score: number }>(width);
+  const count = views.length / width;
+  const [window, sorted] = [0, 0].map(() => new ColumnTable(engine, 7, count));
   return (column: number): (typeof made)[number] => {
     const j = Math.max(0, Math.min(width - 1, column));
     if (made[j]) return made[j];
-    const [own, usual] = [0, 0].map(() => new Float64Array(views.length / width));
-    let total = 0;
-    for (let view = 0; view < own.length; view++) {
-      for (let filled = 0; filled < 7; filled++) {
-        const value = views[view * width + Math.max(0, Math.min(width - 1, j - 3 + filled))];
-        let at = filled;
-        for (; at > 0 && window[at - 1] > value; at--) window[at] = window[at - 1];
-        window[at] = value;
-      }
-      own[view] = views[view * width + j];
-      usual[view] = window[3];
-      total += Math.abs(own[view] - usual[view]);
+    for (let i = 0; i < 7; i++) {
+      const [row, k] = [window.rows[i], Math.max(0, Math.min(width - 1, j - 3 + i))];
+      for (let view = 0; view < count; view++) row[view] = views[view * width + k];
     }
+    window.sortInto(sorted);
+    const [own, usual] = [window.rows[3].slice(), sorted.rows[3].slice()];
+    let total = 0;
+    for (let view = 0; view < count; view++) total += Math.abs(own[view] - usual[view]);
     made[j] = { own, usual, score: total / own.length };
     return made[j];
   };
@@ -67,13 +65,20 @@ function columnsOf(views: Float64Array, width: number) {
  * does so too, by the same amount in every view. So a column must also be stuck or erratic, or else, if the search is
  * thorough, have no mirror image beyond the axis. Where that would be off the detector, it must have sharp edges.
  */
-export function deadColumns(sinogram: Float64Array, width: number, search: ColumnSearch): number[] {
+export function deadColumns(
+  engine: Engine,
+  sinogram: Float64Array,
+  width: number,
+  search: ColumnSearch,
+): number[] {
   if (!canJudgeColumns(sinogram, width)) return [];
   const { depth, isThorough, center } = search;
   const sampled = sinogram.length > 96 * width ? sampleRows(sinogram, width, 96) : sinogram;
   const views = withoutNaN(sampled, width);
   const floor = (isThorough ? 0.01 : 0.05) * depth;
-  const column = columnsOf(views, width);
+  const rough = roughColumns(views, width, floor);
+  if (rough.length === 0) return [];
+  const column = columnsOf(engine, views, width);
   const around = (j: number, reach: number): number[] => indices(2 * reach + 1).map((i) => j - reach + i);
 
   function standsOut(j: number): boolean {
@@ -117,7 +122,7 @@ export function deadColumns(sinogram: Float64Array, width: number, search: Colum
   }
   const isOneSided = (j: number): boolean => !isMirrored(j) && (hasMirrorInSight(j) || hasSharpEdges(j));
 
-  const suspects = roughColumns(views, width, floor).filter(standsOut);
+  const suspects = rough.filter(standsOut);
   return suspects.filter((j) => (isThorough && isOneSided(j)) || isStuckOrErratic(j));
 }
 

@@ -1,5 +1,6 @@
 // From intensities to line integrals. A sinogram is [view, detector], and NaN marks a bad pixel.
 
+import type { Engine } from "../../runtime/engine.js";
 import { byColumn, mean, median, quantile, sampleRows } from "../statistics.js";
 
 /** Lower transmissions are not taken as measured. */
@@ -17,20 +18,22 @@ export function openBeamLevel(sinogram: Float64Array, width: number): number {
   return atEnd >= 0.9 * brightest ? atEnd : brightest;
 }
 
-/** −log(I / I₀). I₀ is a number, or each view's mean over some columns. A sample without light gives NaN. */
+/**
+ * −log(I / I₀), in place, for a table in the engine's memory. I₀ is a number, or each view's mean over some columns.
+ * A sample without light gives NaN.
+ */
 export function toLineIntegrals(
+  engine: Engine,
   sinogram: Float64Array,
   width: number,
   openBeam: number | readonly number[],
-): Float64Array {
-  const integrals = new Float64Array(sinogram.length);
-  for (let first = 0; first < sinogram.length; first += width) {
+): void {
+  const run = typeof openBeam === "number" ? sinogram.length : width;
+  for (let first = 0; first < sinogram.length; first += run) {
     const level =
       typeof openBeam === "number"
         ? openBeam
         : mean(openBeam.map((j) => sinogram[first + j]).filter((value) => value > 0));
-    for (let at = first; at < first + width; at++)
-      integrals[at] = level > 0 && sinogram[at] > DARKEST * level ? Math.log(level / sinogram[at]) : NaN;
+    engine.call("takeLogarithms", first, first + run, sinogram, level, level > 0 ? DARKEST * level : NaN);
   }
-  return integrals;
 }

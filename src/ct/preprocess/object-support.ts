@@ -3,23 +3,16 @@
 import { RADIANS } from "../geometry/coverage.js";
 import { rayOffset, sourceDistance } from "../geometry/slice.js";
 import type { ScanGeometry } from "../geometry/types.js";
-import {
-  byRow,
-  mapRows,
-  mean,
-  median,
-  quantile,
-  roughQuantile,
-  rowOf,
-  sampleRows,
-  spread,
-} from "../statistics.js";
+import { byRow, mean, median, quantile, roughQuantile, rowOf, sampleRows, spread } from "../statistics.js";
 
 /** The standard deviation of white noise, from second differences along the detector. */
 export function noiseLevel(sinogram: Float64Array, width: number): number {
-  const bends = mapRows(sampleRows(sinogram, width, 64), width, (view) =>
-    view.map((value, j) => view[j - 1] - 2 * value + view[j + 1]),
-  );
+  const views = sampleRows(sinogram, width, 64);
+  const bends = new Float64Array(views.length).fill(NaN);
+  for (let first = 0; first < views.length; first += width) {
+    for (let at = first + 1; at < first + width - 1; at++)
+      bends[at] = views[at - 1] - 2 * views[at] + views[at + 1];
+  }
   return spread(bends) / Math.sqrt(6);
 }
 

@@ -2,9 +2,11 @@
 
 import { FejerError } from "../../core/errors.js";
 import type { Span } from "../../io/selection.js";
-import { type Frames, listOf } from "../readers/frames.js";
+import { listOf } from "../readers/frames.js";
 import { extremes, indices, sample } from "../statistics.js";
 import type { Cleaner, ScanSlice } from "./cleaner.js";
+import type { Detector } from "./detector.js";
+import { newTable } from "./kernels.js";
 import { typicalDepth } from "./object-support.js";
 
 const PROBES = 5;
@@ -53,32 +55,24 @@ export function spanOverObject(contrasts: readonly number[]): Span {
   return { start, step, count: Math.floor((last - start) / step) + 1 };
 }
 
-/** Looks at a few whole frames, which also show the cleaner the bad rows. */
-async function chooseRows(projections: Frames, cleaner: Cleaner, warnings: string[]): Promise<Span> {
+/** Looks at a few whole frames, which also show the bad rows. */
+async function chooseRows(detector: Detector, warnings: string[]): Promise<Span> {
+  const { projections } = detector;
   const { rows, width, frames } = projections;
   const all = { start: 0, step: 1, count: rows };
   if (rows <= PROBES) return all;
   const views = sample(indices(frames.length), GLIMPSES);
   const rowAt = await projections.read(views, all);
-  const tables = indices(rows).map((row) => cleaner.integrals(cleaner.correct(rowAt(row), row, views)));
-  warnings.push(...cleaner.inspectRows(tables));
+  const tables = detector.withEngine((engine) => {
+    const table = newTable(engine, views.length * width);
+    return indices(rows).map((row) => {
+      detector.correct(engine, rowAt(row, table), row, views);
+      detector.toIntegrals(engine, table);
+      return table.slice();
+    });
+  });
+  warnings.push(...detector.inspectRows(tables));
   return spanOverObject(tables.map((table) => contrastOf(table, width)));
-}
-
-/** These views of a detector row after flat and dark. A dead row is interpolated from its neighbours. */
-export async function correctRow(
-  projections: Frames,
-  cleaner: Cleaner,
-  stored: Float64Array,
-  row: number,
-  views: readonly number[],
-): Promise<Float64Array> {
-  const neighbours = cleaner.neighboursOf(row);
-  if (!neighbours) return cleaner.correct(stored, row, views);
-  const [below, above] = neighbours;
-  const rowAt = await projections.read(views, { start: below, step: above - below, count: 2 });
-  const [from, to] = neighbours.map((own, i) => cleaner.correct(rowAt(i), own, views));
-  return from.map((value, at) => value + ((to[at] - value) * (row - below)) / (above - below));
 }
 
 /**
@@ -97,21 +91,18 @@ export function restoreColumns(probes: readonly Probe[], cleaner: Cleaner): bool
 }
 
 /** Lets the cleaner learn the scan's flaws. Gives the rows that show much of the object, the deepest first. */
-export async function probeScan(
-  projections: Frames,
-  cleaner: Cleaner,
-  name: string,
-  warnings: string[],
-): Promise<Probe[]> {
-  const span = await chooseRows(projections, cleaner, warnings);
+export async function probeScan(cleaner: Cleaner, name: string, warnings: string[]): Promise<Probe[]> {
+  const { detector } = cleaner;
+  const { projections } = detector;
+  const span = await chooseRows(detector, warnings);
   const rows = listOf(span);
   const views = indices(projections.frames.length);
   const rowAt = await projections.read(views, span);
   const stored = rows.map((_, i) => rowAt(i));
-  warnings.push(...cleaner.inspectCounts(stored));
+  warnings.push(...detector.inspectCounts(stored));
   const corrected: Float64Array[] = [];
   for (const [i, row] of rows.entries())
-    corrected.push(await correctRow(projections, cleaner, stored[i], row, views));
+    corrected.push((await detector.fillIn(row, views)) ?? detector.corrected(stored[i], row, views));
   warnings.push(...cleaner.inspect(corrected));
   const probes = corrected
     .map((values, i) => ({ row: rows[i], values, slice: cleaner.clean([{ row: rows[i], values }]) }))
@@ -123,7 +114,7 @@ export async function probeScan(
     warnings.push(...cleaner.inspectDarkRays(probes[0].slice));
     return probes;
   }
-  const causes = cleaner.isIntensity
+  const causes = detector.isIntensity
     ? "NaN, or no brighter than the dark. Check --flat, --dark and --log"
     : "NaN or infinite";
   const where = projections.rows > 1 ? ` in slices ${rows.join(", ")}` : "";

@@ -1,6 +1,8 @@
 // A zinger is a sample that a stray photon or a cosmic ray has struck. It is far too bright, so in line integrals it
 // is a pit, one or two columns wide, in a single view.
 
+import type { Engine } from "../../runtime/engine.js";
+
 /** A pit shallower than this share of the object's depth does little harm, and may be a small void. */
 const SHALLOWEST = 0.1;
 /** In fewer views than these, even a large void is not seen again in the next one. */
@@ -33,20 +35,26 @@ function depthBelow(values: Float64Array, at: number, gap: number, from: number,
   return Math.min(before, after) - values[at];
 }
 
-/** The places of the zingers in a sinogram of line integrals, whose rows are neighbouring views. */
-export function findZingers(sinogram: Float64Array, width: number, depth: number): number[] {
+/** The places of the zingers in a sinogram of line integrals in the engine's memory, whose rows are neighbouring views. */
+export function findZingers(engine: Engine, sinogram: Float64Array, width: number, depth: number): number[] {
   const places: number[] = [];
   const shallowest = (sinogram.length < FEW_VIEWS * width ? 4 : 1) * SHALLOWEST * depth;
   if (!(shallowest > 0)) return places;
-  for (let first = 0; first < sinogram.length; first += width) {
+  // The kernel passes over the many samples that are no pits. It does not know where a view ends.
+  const last = sinogram.length - 2;
+  const pitFrom = (from: number): number => engine.call("nextPit", from, last, sinogram, shallowest)[0];
+  function test(at: number, first: number): void {
     const end = first + width;
-    for (let at = first; at < end; at++) {
-      const pit = depthBelow(sinogram, at, 2, first, end);
-      if (!(pit > shallowest) || depthBelow(sinogram, at, width, 0, sinogram.length) < pit / 2) continue;
-      // The gap between two bodies has walls that go on rising. A zinger is a hole in level ground.
-      const isGap = depthBelow(sinogram, at, 4, first, end) > 1.25 * pit;
-      if (!isGap && standsAlone(sinogram, width, at, pit)) places.push(at);
-    }
+    const pit = depthBelow(sinogram, at, 2, first, end);
+    if (!(pit > shallowest) || depthBelow(sinogram, at, width, 0, sinogram.length) < pit / 2) return;
+    // The gap between two bodies has walls that go on rising. A zinger is a hole in level ground.
+    const isGap = depthBelow(sinogram, at, 4, first, end) > 1.25 * pit;
+    if (!isGap && standsAlone(sinogram, width, at, pit)) places.push(at);
+  }
+  for (let first = 0, next = pitFrom(2); first < sinogram.length; first += width) {
+    const end = first + width;
+    for (const at of [first, first + 1, end - 2, end - 1]) test(at, first);
+    for (; next < end - 2; next = pitFrom(next + 1)) if (next >= first + 2) test(next, first);
   }
   return places;
 }

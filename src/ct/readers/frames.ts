@@ -73,8 +73,11 @@ export class Frames {
     [this.frames, this.stored, this.rows, this.width] = [frames ?? indices(count), count, rows, width];
   }
 
-  /** Reads these rows of these frames, counted within the set. The function gives one row's [frame, column]. */
-  async read(picked: readonly number[], rows: Span): Promise<(row: number) => Float64Array> {
+  /** Reads these rows of these frames, counted within the set. The function gives one row's [frame, column], in `table` if given. */
+  async read(
+    picked: readonly number[],
+    rows: Span,
+  ): Promise<(row: number, table?: Float64Array) => Float64Array> {
     const { axes, width } = this;
     const parts: { count: number; data: NumericArray; strides: number[] }[] = [];
     for (const run of runsOf(picked.map((frame) => this.frames[frame]))) {
@@ -84,15 +87,17 @@ export class Frames {
       const strides = axes.map((axis) => shape.slice(axis + 1).reduce((product, n) => product * n, 1));
       parts.push({ count: run.count, data, strides });
     }
-    return (row) => {
-      const table = new Float64Array(picked.length * width);
+    return (row, table = new Float64Array(picked.length * width)) => {
       let next = 0;
       for (const { count, data, strides } of parts) {
-        for (let frame = 0; frame < count; frame++) {
-          for (let j = 0, at = frame * strides[0] + row * strides[1]; j < width; j++, at += strides[2])
-            table[next++] = Number.isFinite(data[at]) ? data[at] : NaN;
+        for (let frame = 0; frame < count; frame++, next += width) {
+          const first = frame * strides[0] + row * strides[1];
+          if (strides[2] === 1) table.set(data.subarray(first, first + width), next);
+          else for (let j = 0; j < width; j++) table[next + j] = data[first + j * strides[2]];
         }
       }
+      if (parts.some(({ data }) => data instanceof Float32Array || data instanceof Float64Array))
+        for (let at = 0; at < table.length; at++) if (!Number.isFinite(table[at])) table[at] = NaN;
       return table;
     };
   }

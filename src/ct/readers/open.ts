@@ -14,8 +14,9 @@ import { isFan, withChanges } from "../geometry/slice.js";
 import type { ScanGeometry, VolumeGeometry } from "../geometry/types.js";
 import { azimuthsOf } from "../geometry/views.js";
 import { changeVolumeScan, middlePlane } from "../geometry/volume.js";
-import { Cleaner, type CorrectedRow, type ScanSlice } from "../preprocess/cleaner.js";
-import { correctRow, probeScan, restoreColumns } from "../preprocess/probes.js";
+import { Cleaner, type DetectorRow, type ScanSlice } from "../preprocess/cleaner.js";
+import { Detector } from "../preprocess/detector.js";
+import { probeScan, restoreColumns } from "../preprocess/probes.js";
 import { pickRows } from "../statistics.js";
 import { resolveAngles } from "./angles.js";
 import { BLOCK, Frames, listOf } from "./frames.js";
@@ -111,15 +112,16 @@ export async function openScan(file: DataFile, options: ScanOptions = {}): Promi
     warnings.push(
       `each of the ${rows} detector rows is taken for a fan of its own. If one source lit them all, add --cone.`,
     );
-  const cleaner = await Cleaner.create(file, layout, projections, angles, options);
+  const detector = await Detector.open(file, layout, projections, options);
+  const cleaner = new Cleaner(detector, angles, options);
   if (path) cleaner.setAxis(axisOfPath(path, bin));
-  const probes = await probeScan(projections, cleaner, file.name, warnings);
+  const probes = await probeScan(cleaner, file.name, warnings);
   const looks = probes.map(({ slice }) => slice.sinogram);
   const misturned =
-    checks && !path ? await checkOrientation(projections, looks, whole.detectors, cleaner.isIntensity) : [];
+    checks && !path ? await checkOrientation(projections, looks, whole.detectors, detector.isIntensity) : [];
   warnings.push(...misturned);
-  if (checks && !cleaner.hasFlat && misturned.length === 0)
-    warnings.push(...checkLook(probes[0].values, width, cleaner.isIntensity, file.name));
+  if (checks && !detector.hasFlat && misturned.length === 0)
+    warnings.push(...checkLook(probes[0].values, width, detector.isIntensity, file.name));
   // A list of angles would have told by its length.
   if (checks && options.angles && !isList(options.angles) && misturned.length === 0 && !options.align)
     warnings.push(...checkStackOrder(looks, whole.detectors, file.name));
@@ -172,7 +174,7 @@ export async function openScan(file: DataFile, options: ScanOptions = {}): Promi
     : fields.cone && coneGeometry(fields, geometry, rows, bin);
   const volume = solid ? pickSlices(solid, options) : undefined;
   const readerOf = (span: Span): Scan["read"] =>
-    sliceReader(projections, cleaner, views, span, bin, rows === 1 ? sample : undefined);
+    sliceReader(cleaner, views, span, bin, rows === 1 ? sample : undefined);
   const known = options.center ?? layout.geometry.center;
   const scan: Scan = {
     geometry,
@@ -196,13 +198,14 @@ export async function openScan(file: DataFile, options: ScanOptions = {}): Promi
 
 /** Reads ahead, since a compressed frame must be unpacked whole for any of its rows. */
 function sliceReader(
-  projections: Frames,
   cleaner: Cleaner,
   views: readonly number[],
   chosen: Span,
   bin: number,
   onlySlice?: ScanSlice,
 ): Scan["read"] {
+  const { detector } = cleaner;
+  const { projections } = detector;
   const slices = Math.ceil(chosen.count / bin);
   const perBlock = bin * Math.ceil(BLOCK / (bin * views.length * projections.width));
   let block: { first: number; rowAt: ReturnType<Frames["read"]> } | undefined;
@@ -217,11 +220,12 @@ function sliceReader(
     }
     const rowAt = await block.rowAt;
     const members = listOf({ start: slice * bin, step: 1, count: Math.min(bin, count - slice * bin) });
-    const corrected: CorrectedRow[] = [];
+    const rows: DetectorRow[] = [];
     for (const i of members) {
       const row = start + i * step;
-      corrected.push({ row, values: await correctRow(projections, cleaner, rowAt(i - first), row, views) });
+      const values = await detector.fillIn(row, views);
+      rows.push(values ? { row, values } : { row, read: (into) => rowAt(i - first, into) });
     }
-    return cleaner.clean(corrected, views);
+    return cleaner.clean(rows, views);
   };
 }

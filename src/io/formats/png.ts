@@ -35,6 +35,7 @@ function sampler({ data, width, depth, channels }: DecodedPng): (row: number, co
 /** Grey values as stored, colour as its Rec. 601 luma; transparency is ignored. */
 function toGrey(image: DecodedPng, place: string): NumericArray {
   const { width, height, depth, channels, palette, data } = image;
+  if (channels === 1 && depth >= 8 && !palette) return data as NumericArray;
   const greyOf = (colour: ArrayLike<number>, at: number): number =>
     Math.round(luma(colour[at], colour[at + 1], colour[at + 2]));
   const grey = allocate<NumericArray>(depth === 16 ? Uint16Array : Uint8Array, width * height, place);

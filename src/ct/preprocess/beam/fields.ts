@@ -3,10 +3,12 @@
 import { chooseItem } from "../../../io/choice.js";
 import type { DataFile } from "../../../io/data-file.js";
 import type { NdArray } from "../../../io/ndarray.js";
+import type { Engine } from "../../../runtime/engine.js";
 import type { FrameSet, Layout } from "../../readers/conventions/layout.js";
 import { Frames, meanFrame } from "../../readers/frames.js";
 import type { ScanOptions } from "../../readers/options.js";
 import { clamp, indices, median, rowOf } from "../../statistics.js";
+import { newTable } from "../kernels.js";
 
 /** The mean [row, column] of frames that were taken together. */
 interface Series {
@@ -131,23 +133,22 @@ export interface Fields {
   dark: readonly Series[];
 }
 
-/** (I − dark) / (flat − dark) for these views of one detector row, in place. */
+/** (I − dark) / (flat − dark) for these views of one detector row, in place in the engine's memory. */
 export function correctFields(
+  engine: Engine,
   sinogram: Float64Array,
   row: number,
   views: readonly number[],
   { flat, dark }: Fields,
 ): void {
   const width = sinogram.length / views.length;
-  const [floors, gains] = [new Float64Array(width), new Float64Array(width)];
-  for (let i = 0; i < views.length; i++) {
-    if (i === 0 || flat.length > 1 || dark.length > 1) {
-      if (dark.length > 0) fieldAt(dark, row, views[i], floors);
-      if (flat.length > 0) fieldAt(flat, row, views[i], gains);
-      for (let j = 0; j < width; j++)
-        gains[j] = flat.length === 0 ? 1 : gains[j] > floors[j] ? gains[j] - floors[j] : NaN;
-    }
-    for (let j = 0, at = i * width; j < width; j++, at++)
-      sinogram[at] = (sinogram[at] - floors[j]) / gains[j];
+  const [floors, gains] = [newTable(engine, width), newTable(engine, width)];
+  const run = flat.length > 1 || dark.length > 1 ? 1 : views.length;
+  for (let i = 0; i < views.length; i += run) {
+    if (dark.length > 0) fieldAt(dark, row, views[i], floors);
+    if (flat.length > 0) fieldAt(flat, row, views[i], gains);
+    for (let j = 0; j < width; j++)
+      gains[j] = flat.length === 0 ? 1 : gains[j] > floors[j] ? gains[j] - floors[j] : NaN;
+    engine.call("divideByFields", i, i + run, sinogram, width, floors, gains);
   }
 }

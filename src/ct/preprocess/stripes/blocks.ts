@@ -21,12 +21,23 @@ interface Step {
 function risesAt(sinogram: Float64Array, firsts: readonly number[], j: number, into: Float64Array): void {
   for (let i = 0; i < firsts.length; i++) {
     const at = firsts[i] + j;
-    const [a, b] = [sinogram[at - 2] - sinogram[at - 3], sinogram[at - 1] - sinogram[at - 2]];
-    const [c, d] = [sinogram[at + 1] - sinogram[at], sinogram[at + 2] - sinogram[at + 1]];
+    const a = sinogram[at - 2] - sinogram[at - 3];
+    const b = sinogram[at - 1] - sinogram[at - 2];
+    const c = sinogram[at + 1] - sinogram[at];
+    const d = sinogram[at + 2] - sinogram[at + 1];
     const low = Math.max(Math.min(a, b), Math.min(c, d));
     const high = Math.min(Math.max(a, b), Math.max(c, d));
     into[i] = sinogram[at] - sinogram[at - 1] - (low + high) / 2;
   }
+}
+
+/** Works out each column's answer once. */
+function byColumnOnce(test: (j: number) => boolean): (j: number) => boolean {
+  const answers = new Map<number, boolean>();
+  return (j) => {
+    if (!answers.has(j)) answers.set(j, test(j));
+    return answers.get(j) as boolean;
+  };
 }
 
 /** The offsets of all blocks by column, if there are any. `center` is the column of the axis. */
@@ -38,7 +49,7 @@ export function findBlocks(
   const firsts = sample(order, MOST_VIEWS).map((view) => view * width);
   const rises = new Float64Array(firsts.length);
   const [lowest, error] = [LOWEST * depth, 1.25 / Math.sqrt(firsts.length)];
-  const steps: Step[] = [];
+  const steps = new Array<Step>(width);
   function stepAt(j: number): Step {
     if (j < 3 || j >= width - 2) return { height: 0, scatter: 0 };
     if (steps[j]) return steps[j];
@@ -65,16 +76,16 @@ export function findBlocks(
       .some((by) => -stepAt(mirror + by).height / stepAt(j).height > 0.3 && certainty(mirror + by) > 2);
   }
   /** A narrow stripe steps back at once, and among many stripes no step stands out. */
-  function isEdge(j: number): boolean {
+  const isEdge = byColumnOnce((j) => {
     const sizes = (gaps: number[]): number[] =>
       gaps
         .flatMap((gap) => [j - gap, j + gap])
         .map((k) => Math.abs(stepAt(k).height) - 2 * error * stepAt(k).scatter);
     const own = Math.abs(stepAt(j).height);
     return Math.max(...sizes([1, 2])) < 0.4 * own && median(sizes([1, 2, 3, 4, 5, 6, 7, 8])) < own / 6;
-  }
+  });
   /** The level stays changed on both sides of a block's edge. Beside a few narrow stripes it comes back. */
-  function lasts(j: number): boolean {
+  const lasts = byColumnOnce((j) => {
     if (j < 10 || j > width - 10) return true;
     const level = (at: number): number => median(sinogram.subarray(at, at + 5));
     const jumps = firsts.map((first) => {
@@ -82,11 +93,11 @@ export function findBlocks(
       return c - b - (b - a + d - c) / 2;
     });
     return median(jumps) / stepAt(j).height > 0.55;
-  }
+  });
   /** Two steps side by side are a narrow stripe, unless the same lies opposite, as with a thin tube. */
   function isBlock(j: number, k: number): boolean {
-    if (Math.abs(j - k) > 10 && !(lasts(j) && lasts(k))) return false;
-    if (Math.abs(j - k) > 2) return isEdge(j) && isEdge(k) && !isMirrored(j, 2);
+    if (Math.abs(j - k) > 2)
+      return isEdge(j) && isEdge(k) && !isMirrored(j, 2) && (Math.abs(j - k) <= 10 || (lasts(j) && lasts(k)));
     if (Math.abs(j - k) === 2) return !isMirrored(j, 2) && !isMirrored(k, 2);
     return !isMirrored(j, 1) || !isMirrored(k, 1);
   }
@@ -102,8 +113,8 @@ export function findBlocks(
     const isOther = (k: number): boolean =>
       mismatch(k) < 0.4 && !isTaken[k] && certainty(k) > 3 && isBlock(j, k);
     let other: number | undefined;
-    for (let gap = 1; other === undefined && gap <= WIDEST * width; gap++)
-      other = [j + gap, j - gap].find(isOther);
+    const widest = isEdge(j) ? WIDEST * width : Math.min(2, WIDEST * width);
+    for (let gap = 1; other === undefined && gap <= widest; gap++) other = [j + gap, j - gap].find(isOther);
     if (other === undefined) continue;
     const [from, to] = [Math.min(j, other), Math.max(j, other)];
     const [up, down] = [from, to].map((edge) => certainty(edge) ** 2);

@@ -4,7 +4,9 @@
 // from one pixel wide to a sixteenth of the detector. A stripe is the same in all groups, while most of the object
 // moves. What does not move, such as a centred pipe, shows on both sides of the axis, and a stripe on one side only.
 
-import { clamp, median, sum } from "../../statistics.js";
+import type { Engine } from "../../../runtime/engine.js";
+import { clamp, median } from "../../statistics.js";
+import { ColumnTable } from "../kernels.js";
 import { cubicWeights } from "../roll.js";
 import { findBlocks } from "./blocks.js";
 
@@ -75,49 +77,37 @@ function localPower(values: Float64Array, about: Float64Array, reach: number, in
   const width = values.length;
   let total = 0;
   for (let j = -reach; j < width; j++) {
-    const [entering, leaving] = [j + reach, j - reach - 1];
+    const entering = j + reach;
+    const leaving = j - reach - 1;
     if (entering < width) total += (values[entering] - about[entering]) ** 2;
     if (leaving >= 0) total -= (values[leaving] - about[leaving]) ** 2;
     if (j >= 0) into[j] = Math.max(0, total) / (Math.min(entering, width - 1) - Math.max(leaving, -1));
   }
 }
 
-/** Puts the groups' values at column j in rising order. */
-function sortAt(groups: readonly Float64Array[], j: number, sorted: Float64Array): void {
-  for (let filled = 0; filled < groups.length; filled++) {
-    const value = groups[filled][j];
-    let at = filled;
-    for (; at > 0 && sorted[at - 1] > value; at--) sorted[at] = sorted[at - 1];
-    sorted[at] = value;
-  }
-}
-
-/** Takes the next band off the profiles. A group weighs little where the object passes through it. */
-function nextBand(profiles: Float64Array[], step: number, floor: number, scratch: Float64Array[][]): Band {
-  const [details, powers] = scratch;
+/** Takes the bands off the profiles, up to the scale `widest`. A group weighs little where the object passes through it. */
+function splitIntoBands(engine: Engine, profiles: Float64Array[], widest: number, floor: number): Band[] {
   const [count, width] = [profiles.length, profiles[0].length];
-  const [common, doubt, motion] = [0, 0, 0].map(() => new Float64Array(width));
-  const sorted = new Float64Array(count);
-  for (let group = 0; group < count; group++) splitOff(profiles[group], step, details[group]);
-  for (let j = 0; j < width; j++) {
-    sortAt(details, j, sorted);
-    common[j] = (sorted[(count - 1) >> 1] + sorted[count >> 1]) / 2;
+  const [details, powers, sorted] = [0, 0, 0].map(() => new ColumnTable(engine, count, width));
+  const [lower, upper, high] = [(count - 1) >> 1, count >> 1, Math.floor(0.74 * count)].map(
+    (rank) => sorted.rows[rank],
+  );
+  const [means, variances] = new ColumnTable(engine, 2, width).rows;
+  const bands: Band[] = [];
+  for (let step = 1; step <= widest; step *= 2) {
+    const motion = new Float64Array(width);
+    for (let group = 0; group < count; group++) splitOff(profiles[group], step, details.rows[group]);
+    details.sortInto(sorted);
+    for (let j = 0; j < width; j++) means[j] = (lower[j] + upper[j]) / 2;
+    for (let group = 0; group < count; group++)
+      localPower(details.rows[group], means, 2 * step, powers.rows[group]);
+    powers.sortInto(sorted);
+    for (let j = 0; j < width; j++) motion[j] = Math.max(floor, high[j]);
+    const weighing = [details.all, powers.all, upper, count, sorted.pitch, floor] as const;
+    engine.call("weighColumns", 0, width, ...weighing, means, variances);
+    bands.push({ step, common: means.slice(), doubt: variances.slice(), motion });
   }
-  for (let group = 0; group < count; group++) localPower(details[group], common, 2 * step, powers[group]);
-  for (let j = 0; j < width; j++) {
-    sortAt(powers, j, sorted);
-    const usual = Math.max(floor, sorted[count >> 1]);
-    let [weights, total] = [0, 0];
-    for (let group = 0; group < count; group++) {
-      const weight = 1 / Math.max(usual, powers[group][j]);
-      weights += weight;
-      total += weight * details[group][j];
-    }
-    common[j] = total / weights;
-    doubt[j] = 1 / weights;
-    motion[j] = Math.max(floor, sorted[Math.floor(0.74 * count)]);
-  }
-  return { step, common, doubt, motion };
+  return bands;
 }
 
 /** Twice the column near `center` about which the band is most symmetric. A tilted axis moves from row to row. */
@@ -135,11 +125,11 @@ function mirrorOf({ common }: Band, center: number): number {
   return best;
 }
 
-/** A band at a place between two columns. */
-function valueAt(values: Float64Array, place: number): number {
-  const [left, weights] = [Math.floor(place), new Float64Array(4)];
-  cubicWeights(place - left, weights);
-  return sum(weights.map((weight, i) => weight * values[clamp(left + i - 1, 0, values.length - 1)]));
+/** A band at a place past the column `left`, given the cubic's weights for that place. */
+function valueAt(values: Float64Array, left: number, weights: Float64Array): number {
+  let total = 0;
+  for (let i = 0; i < 4; i++) total += weights[i] * values[clamp(left + i - 1, 0, values.length - 1)];
+  return total;
 }
 
 /** The power of stripes that cover the whole detector, from the quietest pairs of columns that mirror each other. */
@@ -149,8 +139,10 @@ function commonPower(
 ): { power: number; noise: number; isCertain: boolean } {
   const [gaps, doubts]: number[][] = [[], []];
   const first = Math.max(0, Math.ceil(mirror) - common.length + 1);
+  const weights = new Float64Array(4);
+  cubicWeights(mirror - Math.floor(mirror), weights);
   for (let j = first; j < Math.min(common.length, mirror / 2 - step); j++) {
-    const image = valueAt(common, mirror - j);
+    const image = valueAt(common, Math.floor(mirror) - j, weights);
     const aliasing = Number.isInteger(mirror) ? 0 : ALIASING * Math.min(Math.abs(common[j]), Math.abs(image));
     gaps.push(Math.max(0, Math.abs(common[j] - image) - aliasing) ** 2 / 2);
     doubts.push((doubt[j] + doubt[Math.round(mirror - j)]) / 2);
@@ -218,16 +210,18 @@ function addBands(stripes: Stripes, bands: readonly Band[], { center, isTurning 
 }
 
 /** The offset of each column of a sinogram without NaN. */
-export function findStripes(sinogram: Float64Array, width: number, search: StripeSearch): Stripes {
+export function findStripes(
+  engine: Engine,
+  sinogram: Float64Array,
+  width: number,
+  search: StripeSearch,
+): Stripes {
   const { order, isTurning, depth } = search;
   const profiles = groupMeans(sinogram, width, order);
   const blocks = isTurning && order.length >= 16 ? findBlocks(sinogram, width, search) : undefined;
   if (blocks) for (const profile of profiles) subtractFromViews(profile, blocks);
-  const scratch = [0, 0].map(() => profiles.map(() => new Float64Array(width)));
   const floor = Math.max((RESOLUTION * depth) ** 2, 1e-100);
-  const bands: Band[] = [];
-  for (let step = 1; step <= (isTurning ? width / 16 : 2); step *= 2)
-    bands.push(nextBand(profiles, step, floor, scratch));
+  const bands = splitIntoBands(engine, profiles, isTurning ? width / 16 : 2, floor);
   const stripes = { offsets: blocks ?? new Float64Array(width), areCertain: blocks !== undefined };
   addBands(stripes, bands, search);
   return stripes;

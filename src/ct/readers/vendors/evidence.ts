@@ -6,6 +6,7 @@ import { wrap } from "../../geometry/coverage.js";
 import { fanAngle, fanBeam } from "../../geometry/slice.js";
 import type { ScanGeometry } from "../../geometry/types.js";
 import { fillBadPixels } from "../../preprocess/bad-pixels.js";
+import { copyInto, loadKernels } from "../../preprocess/kernels.js";
 import { toLineIntegrals } from "../../preprocess/normalize.js";
 import { clamp, indices, median, quantile, rowOf, sample } from "../../statistics.js";
 import type { Frames } from "../frames.js";
@@ -26,7 +27,7 @@ export async function checkWhite(
     count,
   });
   const lines = indices(count)
-    .map(rowAt)
+    .map((row) => rowAt(row))
     .flatMap((table) => picked.map((_, view) => rowOf(table, width, view)));
   const strip = Math.ceil(width / 50);
   const levels = (part: (line: Float64Array) => Float64Array): Float64Array =>
@@ -87,7 +88,11 @@ export async function checkCircle(
     return { isReversed: false };
   const row = clamp(Math.round(centerRow), 0, frames.rows - 1);
   const counts = (await frames.read(views, { start: row, step: 1, count: 1 }))(0);
-  const sinogram = fillBadPixels(toLineIntegrals(counts, frames.width, white), frames.width);
+  const sinogram = (await loadKernels())((engine) => {
+    const table = copyInto(engine, counts);
+    toLineIntegrals(engine, table, frames.width, white);
+    return fillBadPixels(table, frames.width);
+  });
   const [asStated, reversed] = [1, -1].map((sign) => {
     const fields = {
       angles: views.map((view) => sign * angles[view]),
