@@ -59,7 +59,7 @@ function describePoint(
   const { squared, largest } = gap ?? session.constraints.residuals([point])[0];
   const residual = Math.sqrt(squared);
   // With no limit to measure against, the run's scale is its start's residual, which may be anything.
-  const { scales, progress } = session.runs[0];
+  const { scales, progress, startSize } = session.runs[0];
   const scale = scales.atZero || Math.max(scales.limits, iterations === null ? 0 : progress.residualScale);
   const relativeResidual = residual / (scale || x.norm() || 1);
   return {
@@ -71,7 +71,13 @@ function describePoint(
     objective: senseOf(session) * (session.objective as BoundObjective).value(x),
     isFeasible:
       relativeResidual <= tolerance &&
-      holdsOnOwnScale(point, { squared, largest }, session.constraints, tolerance),
+      holdsOnOwnScale(
+        point,
+        { squared, largest },
+        session.constraints,
+        tolerance,
+        iterations ? startSize : 0,
+      ),
   };
 }
 

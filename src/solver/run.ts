@@ -1,5 +1,6 @@
 import type { IterateState } from "../methods/iterate-state.js";
 import type { Gap } from "../runtime/vector.js";
+import { sizeOfUnknown } from "./stopping/balance.js";
 import type { Scales } from "./stopping/scales.js";
 import type { HistoryEntry, Status } from "./types.js";
 
@@ -25,12 +26,15 @@ export class Run {
   /** Of the last iteration: how far it moved the point, and the sum of its superiorization steps. */
   moved = 0;
   taken = 0;
+  /** The size of an unknown at the start, if the rows hold at 0, so that the run may end there. */
+  readonly startSize: number;
 
   constructor(
     readonly point: IterateState,
     readonly scales: Scales,
   ) {
     this.progress = point.state(progressState);
+    this.startSize = scales.atZero === 0 ? sizeOfUnknown(point.x) : 0;
   }
 
   get iterations(): number {

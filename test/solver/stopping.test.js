@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { box, l1Norm, linear, solve, squaredNorm } from "../../src/index.js";
+import { appliedTo, ball, box, halfSpace, l1Norm, linear, solve, squaredNorm } from "../../src/index.js";
 import { expectClose, PRECISIONS } from "../support/expect.js";
 import * as naive from "../support/naive.js";
 import { exactly, smallSystem } from "../support/problems.js";
@@ -140,5 +140,35 @@ describe("the history", () => {
     const options = { constraints, objective: l1Norm(), ...exactly(5) };
     const watched = await solve({ ...options, history: "exact", onIteration: ({ x }) => x.fill(NaN) });
     expect(watched.x).toEqual((await solve(options)).x);
+  });
+});
+
+describe("on its own scale", () => {
+  const apart = [halfSpace({ normal: [0, -1], upper: -2 }), appliedTo(box({ max: 1 }), { indices: [1] })];
+
+  it.each([
+    ["a large row", { constraints: [linear([[1e7, 0]], { equals: 1e7 }), ...apart] }],
+    ["a far start", { constraints: [ball({ radius: 5 }), ...apart], x0: [1e7, 0] }],
+  ])("%s does not hide sets that conflict", async (_, problem) => {
+    const { status, warnings } = await solve(problem);
+    expect(status).toBe("stalled");
+    expect(warnings).toEqual([expect.stringContaining("looks infeasible")]);
+  });
+
+  const homogeneous = linear(
+    [
+      [1, 1],
+      [1, 2],
+    ],
+    { equals: 0 },
+  );
+  it.each([
+    ["rows", [homogeneous]],
+    ["rows and a box", [homogeneous, box({ min: -5, max: 5 })]],
+    ["sets", [2, -2].map((slope) => halfSpace({ normal: [-1, slope], upper: 0 }))],
+  ])("a run that tends to 0 converges, with %s", async (_, constraints) => {
+    const { status, warnings, x } = await solve({ constraints, x0: [-3, 1] });
+    expect([status, warnings]).toEqual(["converged", []]);
+    expect(naive.norm(x)).toBeLessThan(1e-4);
   });
 });

@@ -42,7 +42,7 @@ export function hasSettled(run: Run, session: Session, tolerance: number): boole
 export const isWithinTolerance = (run: Run, { constraints }: Session, tolerance: number): boolean =>
   run.residual <= tolerance * run.progress.residualScale &&
   !run.scales.areLost &&
-  holdsOnOwnScale(run.point, run.exact as Gap, constraints, tolerance);
+  holdsOnOwnScale(run.point, run.exact as Gap, constraints, tolerance, run.startSize);
 
 /**
  * The sweep's estimate lags behind the exact residual, by a ratio that is learnt from each check. Convergence
