@@ -54,6 +54,9 @@ export function checkLabels({ name = "", priority = 0 }: Labels, prefix: string)
 export const nameOf = (constraint: Constraint, { constraints }: Problem): string =>
   constraint.name || `constraints[${constraints.indexOf(constraint)}]`;
 
+export const hasPriorities = ({ constraints }: Problem): boolean =>
+  constraints.some(({ priority }) => priority);
+
 /** The different priorities, the most important first. */
 export const prioritiesOf = ({ constraints }: Problem): number[] =>
   [...new Set(constraints.map(({ priority = 0 }) => priority))].sort((a, b) => a - b);

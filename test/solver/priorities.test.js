@@ -147,3 +147,28 @@ it.each([
 ])("refuses %j", (labels, message) =>
   expectRefusal(solve({ constraints: [{ ...far, ...labels }] }), "invalid-option", message),
 );
+
+it("shares the violation among constraints that all have the same priority, in either order", async () => {
+  const tied = [0, 10].map((at) => ({ ...ball({ center: [at, 0], radius: 1 }), priority: 1 }));
+  for (const constraints of [tied, tied.toReversed()]) {
+    const { x, status } = await solve({ constraints });
+    expect([status, ...x]).toEqual(["least-squares", ...near([5, 0])]);
+  }
+});
+
+it("names a missed constraint once, however small its units", async () => {
+  const apart = await solve({
+    constraints: [0, 10].map((at) => ({ ...ball({ center: [at, 0], radius: 1 }), name: `at ${at}` })),
+  });
+  expect(apart.warnings.join().match(/"at 0" by 8/g)).toHaveLength(1);
+
+  const { x, warnings } = await solve({
+    constraints: ranked(
+      linear([[1e7, 0]], { equals: 1e7 }),
+      halfSpace({ normal: [0, -1], upper: -2 }),
+      halfSpace({ normal: [0, 1], upper: 1 }),
+    ),
+  });
+  expect([...x]).toEqual(near([1, 2]));
+  expect(warnings).toEqual([expect.stringMatching(/Constraints missed: "c" by 1$/)]);
+});

@@ -1,8 +1,8 @@
-// Where constraints conflict, a run ends outside them. If their priorities differ, it goes on from there: one priority
+// Where constraints conflict, a run ends outside them. If they have priorities, it goes on from there: one priority
 // after the other gets the least sum of squared violations that it can, while all before it keep what they got.
 
 import { FejerError } from "../../core/errors.js";
-import { prioritiesOf } from "../../methods/problem.js";
+import { hasPriorities, prioritiesOf } from "../../methods/problem.js";
 import type { Interval } from "../../operators/slabs.js";
 import { type LoopOptions, runLoop } from "../loop.js";
 import type { Run } from "../run.js";
@@ -76,7 +76,7 @@ async function compromise(
 
 /** As `runLoop`, and then a run that is still infeasible goes on by priority. Half of a time limit is kept for that. */
 export async function runWithPriorities(session: Session, loop: LoopOptions): Promise<void> {
-  if (prioritiesOf(session.problem).length === 1) return runLoop(session, loop);
+  if (!hasPriorities(session.problem)) return runLoop(session, loop);
   if (session.problem.communicator)
     throw new FejerError("unsupported", "priorities need every row in one process. Use a single process.");
   await runLoop(session, { ...loop, timeLimit: loop.timeLimit && loop.timeLimit / 2 });

@@ -1,7 +1,7 @@
 // What a user should know about the end of a run.
 
 import { formatNumber as show } from "../../core/format.js";
-import { prioritiesOf } from "../../methods/problem.js";
+import { hasPriorities } from "../../methods/problem.js";
 import { arePenalty, hasRunAway } from "../perturbations/default-steps.js";
 import type { Run } from "../run.js";
 import type { Session } from "../session.js";
@@ -18,16 +18,20 @@ function listMisses(heading: string, misses: readonly (readonly [string, number]
   return list.length > 0 ? `. ${heading}: ${list.join(", ")}` : "";
 }
 
+/** `listed` are the constraints that the warning names anyway. */
 function infeasibility(
   run: Run,
   session: Session,
   { tolerance = 0 }: RunOptions,
-  rows?: ViolatedRow[],
+  rows: ViolatedRow[] | undefined,
+  listed: readonly string[],
 ): string | false {
-  const misses = (rows ?? []).map(
-    ({ row, name, violation }) =>
-      [name === undefined ? `row ${row}` : JSON.stringify(name), violation] as const,
-  );
+  const misses = (rows ?? [])
+    .filter(({ name = "" }) => !listed.includes(name))
+    .map(
+      ({ row, name, violation }) =>
+        [name === undefined ? `row ${row}` : JSON.stringify(name), violation] as const,
+    );
   const worst = listMisses("Most violated", misses);
   if (run.status === "stalled")
     return `the run stalled above the tolerance: the system looks infeasible (inconsistent), or too ill-conditioned for this precision${worst}`;
@@ -44,7 +48,7 @@ function infeasibility(
 
 /** Of a run that priorities have taken to a compromise. */
 function conflict(run: Run, session: Session, stopping: RunOptions): string | false {
-  if (prioritiesOf(session.problem).length === 1 || run.iterations === 0) return false;
+  if (!hasPriorities(session.problem) || run.iterations === 0) return false;
   const isAtRest = run.status === "least-squares";
   if (isAtRest && session.constraints.sets.every(({ set }) => set.convex))
     return "the constraints conflict, so each is met as nearly as the more important ones allow";
@@ -63,13 +67,15 @@ export function warningsOf(
   stopping: RunOptions,
   { mostViolated, constraints = [] }: Pick<Result, "mostViolated" | "constraints">,
 ): string[] {
-  const verdict = conflict(run, session, stopping) || infeasibility(run, session, stopping, mostViolated);
   // A constraint that is all but met would only hide those that are not.
-  const least = 10 * (stopping.tolerance ?? 0) * run.progress.residualScale;
+  const least = Math.min(10 * (stopping.tolerance ?? 0) * run.progress.residualScale, run.residual / 2);
   const missed = constraints
     .filter(({ residual }) => residual > least)
-    .toSorted((a, b) => a.priority - b.priority || b.maxViolation - a.maxViolation)
-    .map(({ name, maxViolation }) => [JSON.stringify(name), maxViolation] as const);
+    .toSorted((a, b) => a.priority - b.priority || b.maxViolation - a.maxViolation);
+  const names = missed.map(({ name }) => name);
+  const misses = missed.map(({ name, maxViolation }) => [JSON.stringify(name), maxViolation] as const);
+  const verdict =
+    conflict(run, session, stopping) || infeasibility(run, session, stopping, mostViolated, names);
   const { count, first } = run.scales.impossibleRows;
   const others = count > 1 ? ` (and ${count - 1} more like it)` : "";
   const isUnbounded = run.status === "converged" && hasRunAway(session.resolved, run);
@@ -82,7 +88,7 @@ export function warningsOf(
     run.scales.areTiny &&
       `the limits are so small that squares vanish in ${session.settings.precision}, so the figures cannot be trusted. Scale the data`,
     ...new Set(session.problem.operators.flatMap((operator) => operator.warnings ?? [])),
-    verdict && verdict + listMisses("Constraints missed", missed),
+    verdict && verdict + listMisses("Constraints missed", misses),
     isUnbounded && "the objective looks unbounded: no constraint stopped the point from following it",
     !(verdict || isUnbounded) &&
       !session.resolved.stopsEarly &&
