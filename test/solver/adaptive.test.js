@@ -242,3 +242,17 @@ describeShared("matRad's own objectives", () => {
     expectClose((await solve({ constraints: [box({ min: 0 })], objective })).objective, 50367.05, 1e-3);
   });
 });
+
+describe.each([1e-9, 3000])("a linear cost on sets of size %d", (size) => {
+  const { appliedTo, ball, box, halfSpace, l1Norm, levelSet, linearCost, solve } = fejer;
+  it.each([
+    ["a ball", ball({ radius: size }), -5],
+    ["a half-space", halfSpace({ normal: [1, 2], upper: size }), -3],
+    ["a level set", levelSet(l1Norm(), { level: size }), -4],
+    ["a box on Ax", appliedTo(box({ max: size }), { matrix: [[1, 2]] }), -3],
+  ])("reaches the optimum in %s", async (_, set, least) => {
+    const result = await solve({ constraints: [set, box({ min: 0 })], objective: linearCost([-3, -4]) });
+    expect(result).toMatchObject({ status: "converged", warnings: [] });
+    expect(result.objective / size).toBeCloseTo(least, 2);
+  });
+});

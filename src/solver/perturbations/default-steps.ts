@@ -103,6 +103,28 @@ function descentLength(
   return length;
 }
 
+/**
+ * About how far the objective leads from x, within the box, before the violations grow. The search doubles `length`.
+ * It gives 0 if they grow at once, or never.
+ */
+function freeLength(
+  constraints: Constraints,
+  { x, problem }: IterateState,
+  objective: BoundObjective,
+  length: number,
+): number {
+  const [s, trial] = ["subgradient", "trial"].map((name) => constraints.workspace.temporary(name));
+  const norm = objective.subgradient(x, s);
+  if (!(norm > 0)) return 0;
+  const violationAt = (reach: number): number =>
+    constraints.residuals([{ x: constraints.clip(trial.combine(1, x, -reach / norm, s)), problem }])[0]
+      .squared;
+  const allowed = 4 * violationAt(0);
+  for (let reach = length; reach < 1e15; reach *= 2)
+    if (violationAt(reach) > allowed) return reach > length ? reach : 0;
+  return 0;
+}
+
 /** `first` is the first unperturbed iterate. */
 export function firstStep(
   constraints: Constraints,
@@ -115,7 +137,10 @@ export function firstStep(
   const distance = (): number => measureFaces(constraints, first.problem).distance;
   if (hasLinearCost(problem)) {
     // A linear objective leads to the far faces, however near the first feasible point is.
-    const reach = Math.max(size, distance() * Math.sqrt(problem.unknowns)) || 1;
+    const known = Math.max(size, distance() * Math.sqrt(problem.unknowns));
+    // Other sets state no faces, so they are sought.
+    const isSought = objective && constraints.sets.length > 0 && settings.stepHold !== undefined;
+    const reach = (isSought && freeLength(constraints, first, objective, known || 1e-15)) || known || 1;
     return (method.steps === "penalty" ? SLACK_SHARE : STEP_SHARE) * reach;
   }
   const share = settings.perturbation === "gradient" ? STEP_SHARE : MOVE_SHARE;
