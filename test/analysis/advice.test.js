@@ -83,3 +83,28 @@ describe("the command", () => {
     await refuses(`solve ${system} --sweep colour=1`, "--sweep");
   });
 });
+
+it("advises equilibration for a linear program whose columns differ in scale", async () => {
+  // In u = (1000x, y/1000) this is `problem`, with both rows as equations.
+  const constraints = [
+    linear(
+      [
+        [1e3, 1e-3],
+        [1e3, 2e-3],
+      ],
+      { equals: [4, 6] },
+    ),
+    box({ min: 0 }),
+  ];
+  const { advice } = await analyze({
+    constraints,
+    objective: linearCost([-1e3, -1.5e-3]),
+    level: -4.99,
+    advise: true,
+  });
+  expect(advice).toMatchObject({
+    reached: true,
+    objective: expect.closeTo(-5, 3),
+    settings: { method: "equilibrated" },
+  });
+});

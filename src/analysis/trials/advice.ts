@@ -1,7 +1,9 @@
 // Better settings, found by running them.
 
 import { flagOf, pick } from "../../core/options.js";
+import { assemble } from "../../methods/problem.js";
 import { optionsIn } from "../../solver/options.js";
+import { hasLinearCost } from "../../solver/perturbations/default-steps.js";
 import { CHECKPOINT_KEYS, flatten } from "../../solver/resolve.js";
 import type { Result, SolveOptions } from "../../solver/types.js";
 import type { Advice } from "../types.js";
@@ -40,6 +42,12 @@ function stretched({ settings, iterations: done }: Result, factor: number): Tria
   const iterations = factor * (settings.iterations ?? done);
   if (settings.stepHold !== undefined) return { iterations };
   return { iterations, stepRatio: Number((1 - (1 - (settings.stepRatio ?? 0)) / factor).toPrecision(12)) };
+}
+
+function isLinearProgram({ constraints, objective, x0 }: SolveOptions): boolean {
+  const problem = assemble(constraints, objective, x0);
+  const { members, operators } = problem;
+  return hasLinearCost(problem) && members.length === operators.length && operators.every(({ rows }) => rows);
 }
 
 export interface Search {
@@ -85,10 +93,16 @@ export function searchSettings(
       return trials[trials.length - 1];
     }
     let [best, method] = [await attempt(own), own];
-    if (!isOver() && Object.keys(own).length > 0) {
-      const other = await attempt({});
-      if (isBetter(other.result, best.result, sense)) [best, method] = [other, {}];
+    async function consider(rival: Trial): Promise<void> {
+      if (isOver()) return;
+      const other = await attempt(rival);
+      if (isBetter(other.result, best.result, sense)) [best, method] = [other, rival];
     }
+    if (Object.keys(own).length > 0) await consider({});
+    // Projections crawl where the columns differ in scale, however long they run.
+    const isUntried = trials.every(({ result }) => result.settings.method !== "equilibrated");
+    if (isUntried && !isFeasible(best.result) && isLinearProgram(problem))
+      await consider({ method: "equilibrated" });
     const first = best.result;
     for (const factor of LONGER) {
       if (isOver() || first.status === "stalled" || first.status === "time-limit") break;

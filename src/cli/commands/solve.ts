@@ -28,7 +28,7 @@ async function run(path: string, flags: TrialFlags): Promise<void> {
   await report?.writeSweep(path, search.trials, search.best);
   const best = search.trials.indexOf(search.best) + 1;
   if (!flags.json)
-    process.stdout.write(`${formatTable(sweepRows(search.trials, search.best))}\nThe best is run ${best}: `);
+    process.stdout.write(`${formatTable(sweepRows(search.trials, search.best))}\nThe best is run ${best}:\n`);
   printOutcome(Object.assign(outcome, { trials: trialsJson(search) }), flags.json, settings);
 }
 

@@ -26,6 +26,8 @@ function parseSweep(words: readonly string[]): Trial[] {
     const name = TRIAL_KEYS.find((key) => key === flag || flagOf(key) === `--${flag}`);
     const wanted = "like step-ratio=0.99,0.999, for a flag of the method, the steps or the stopping";
     expectOption(name !== undefined, "--sweep", wanted, word);
+    if (name in trials[0])
+      throw new FejerError("invalid-option", `--sweep names ${flag} twice. List all its values in one.`);
     const values = list.split(",").map((text) => text.trim());
     const parse = (text: string): unknown =>
       /^(true|false)$/.test(text) ? text === "true" : (parseNumber(text) ?? text);
