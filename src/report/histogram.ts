@@ -8,6 +8,7 @@ import { shapeOf } from "../operators/matrix.js";
 import type { Matrix } from "../operators/matrix-types.js";
 import { isSubset, wholeOf } from "../operators/stored/subset.js";
 import type { RealArray } from "../runtime/engine.js";
+import type { LevelSet } from "../sets/level-set.js";
 import type { LinearConstraint } from "../sets/linear.js";
 import { multiply } from "../solver/multiply.js";
 import type { SolveOptions } from "../solver/types.js";
@@ -21,6 +22,8 @@ interface Limit {
   dose: number;
   percent: number;
   isUpper: boolean;
+  /** What is limited, if that is an average of the doses and no point of the curve. */
+  average?: string;
 }
 
 interface Structure {
@@ -33,6 +36,7 @@ interface Structure {
 
 const PALETTE = [COLORS.twin, COLORS.superiorized, COLORS.target, COLORS.reach, "#e69f00", "#56b4e9"];
 const POINTS = 300;
+const AVERAGES: Record<string, string | undefined> = { "mean-dose": "mean", eud: "EUD" };
 
 /** Of limits that differ from row to row, the loosest is marked. */
 function sideLimits(lower: Values, upper: Values): Limit[] {
@@ -60,6 +64,12 @@ function limitsOf(inner: Constraint | Objective): Limit[] {
   ];
 }
 
+function averageLimits({ objective, level }: LevelSet): Limit[] {
+  const inner = "kind" in objective && objective.kind === "applied" && objective.inner;
+  const average = inner && "kind" in inner && AVERAGES[inner.kind];
+  return average ? [{ dose: level, percent: 0, isUpper: true, average }] : [];
+}
+
 function rowsStructure({ matrix: own, lower, upper }: LinearConstraint, name: string): Structure {
   // Rows with no limit on either side are no part of it.
   const rows = Uint32Array.from({ length: shapeOf(own)[0] }, (_, i) => i)
@@ -70,7 +80,8 @@ function rowsStructure({ matrix: own, lower, upper }: LinearConstraint, name: st
 
 function structuresIn(part: Constraint | Objective | undefined, name: string): Structure[] {
   if (!part || !("kind" in part)) return [];
-  if (part.kind === "level-set") return structuresIn(part.objective, name);
+  if (part.kind === "level-set")
+    return structuresIn(part.objective, name).map((each) => ({ ...each, limits: averageLimits(part) }));
   if (part.kind === "sum")
     return part.terms.flatMap(({ objective }, i) => structuresIn(objective, `${name}, term ${i}`));
   if (part.kind === "linear") return "matrix" in part ? [rowsStructure(part, name)] : [];
@@ -112,8 +123,9 @@ function curveOf(doses: Float64Array): Point[] {
   return [...points, [doses[doses.length - 1], 0]];
 }
 
-/** A dashed line that the curve must not cross. It ends in a dot at the limit. */
-function barrierOf({ dose, percent, isUpper }: Limit, color: string): Series {
+/** A dashed line that the curve must not cross. It ends in a dot at the limit. An average has only the dot. */
+function barrierOf({ dose, percent, isUpper, average }: Limit, color: string): Series {
+  if (average) return { label: `${average} ≤ ${show(dose)}`, color, isDashed: true, points: [[dose, 0]] };
   const share = percent % 100 === 0 ? "all" : `${show(isUpper ? 100 - percent : percent)} %`;
   return {
     label: `${share} ${isUpper ? "≤" : "≥"} ${show(dose)}`,

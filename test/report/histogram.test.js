@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { appliedTo, box, doseVolume, linear, meanDose, solve } from "../../src/index.ts";
+import { appliedTo, box, doseVolume, levelSet, linear, meanDose, solve } from "../../src/index.ts";
 import { renderReport } from "../../src/report/index.ts";
 
 const matrix = [[1], [2], [3], [4], [10]];
@@ -39,4 +39,9 @@ it("draws one curve for each subset of rows, with its limits", async () => {
 
 it("draws none where nothing is named", async () => {
   expect(await pageOf({ constraints: [linear(matrix, { upper: 1 })] })).not.toContain("histogram");
+});
+
+it("marks a limit on the mean dose", async () => {
+  const mean = levelSet(appliedTo(meanDose(), { matrix, indices: [0, 1] }), { level: 1.25 });
+  expect(await pageOf({ constraints: [{ ...mean, name: "lung" }] })).toContain("mean ≤ 1.25");
 });
