@@ -249,3 +249,31 @@ describeShared("matRad's test case", () => {
     expect((await json("solve zero.json")).warnings[0]).toContain('add "indexBase": 1');
   });
 });
+
+it("refuses a key that is given twice, which would lose a limit", async () => {
+  const entry = JSON.stringify({ name: '"linear": {', ...rows }).slice(1, -1);
+  write(
+    "twice.json",
+    `{"constraints": [{${entry}},\n{${entry},\n"linear": {"matrix": [[1, 1]], "lower": 0}}]}`,
+  );
+  await expect(loadProblem(path("twice.json"), {})).rejects.toThrow('line 3: "linear" is given twice');
+});
+
+it("gives the path to an entry whose parts differ in size", async () => {
+  const applied = (inner) => ({ appliedTo: { inner, matrix: A } });
+  await expect(load({ constraints: [rows, applied({ box: { max: [1, 2] } })] })).rejects.toThrow(
+    /constraints\[1\]\.appliedTo: .* 2 entries to 3 rows/,
+  );
+  await expect(load({ constraints: [rows], objective: applied({ linearCost: [1, 2] }) })).rejects.toThrow(
+    /objective\.appliedTo: .* 2 entries to 3 rows/,
+  );
+});
+
+it("repeats the advised run from its flags, whatever the file says of the method and the steps", async () => {
+  const problem = { constraints: [rows, { box: { min: 0 } }], objective: { linearCost: [-1, -2] } };
+  const poor = { method: "dsap", strings: 2, relaxation: 1e-4, restart: 50, stepScale: 1e-3, iterations: 20 };
+  write("poor.json", JSON.stringify({ ...problem, ...poor }));
+  const { advice } = await json(["analyze", "poor.json", "--level", "-1.99", "--advise"]);
+  expect(advice).toMatchObject({ reached: true, settings: { method: "auto" } });
+  expect((await json(["solve", "poor.json", ...advice.flags])).objective).toBe(advice.objective);
+});

@@ -116,13 +116,34 @@ export async function loadNumberOrVector(
 
 export async function loadJson(path: string): Promise<unknown> {
   const bytes = await withContent(await fileSource(path), path, (content) => content.whole());
-  let text = "";
+  let [text, value]: [string, unknown] = ["", undefined];
+  const lineAt = (position: number): string => `, line ${text.slice(0, position).split("\n").length}`;
   try {
     text = decodeText(bytes);
-    return JSON.parse(text);
+    value = JSON.parse(text);
   } catch (error) {
     const position = /position (\d+)/.exec(messageOf(error))?.[1];
-    const line = position === undefined ? "" : `, line ${text.slice(0, Number(position)).split("\n").length}`;
+    const line = position === undefined ? "" : lineAt(Number(position));
     throw invalidFile(path + line, `this is not valid JSON (${messageOf(error)}).`, error);
   }
+  const repeated = repeatedKey(text);
+  if (repeated)
+    throw invalidFile(
+      path + lineAt(repeated.index),
+      `${repeated[1]} is given twice in one object, so the first would be lost. Remove one, or give each an entry of its own.`,
+    );
+  return value;
+}
+
+/** The first key in valid JSON that its object already has. `JSON.parse` would keep only the last value. */
+function repeatedKey(text: string): RegExpExecArray | undefined {
+  const open: Set<string>[] = [];
+  for (const token of text.matchAll(/("(?:[^"\\]|\\.)*")(\s*:)?|[{}]/g)) {
+    const [whole, key, colon] = token;
+    if (whole === "{") open.push(new Set());
+    else if (whole === "}") open.pop();
+    else if (colon && open.at(-1)?.has(key)) return token;
+    else if (colon) open.at(-1)?.add(key);
+  }
+  return undefined;
 }

@@ -6,7 +6,9 @@ import { FejerError, placed } from "../../core/errors.js";
 import type { FieldKind, Maker } from "../../core/makers.js";
 import { parseNumber } from "../../io/text/decimal.js";
 import { checkLabels } from "../../methods/problem.js";
+import { defineObjective } from "../../objectives/index.js";
 import type { Matrix } from "../../operators/matrix-types.js";
+import { defineSet } from "../../sets/index.js";
 import { loadMatrix, loadVector } from "../files/input.js";
 import { baseWarnings } from "../objectives.js";
 import { bareField, fieldsOf, innerRole, MAKERS, type Role } from "./functions.js";
@@ -104,7 +106,13 @@ export class EntryReader {
         this.warnings.add(warning);
     const { [maker.first ?? ""]: first, ...rest } = read;
     const options = fields.length > 0 || Object.keys(rest).length > 0 ? [rest] : [];
-    return at(place, () => maker.make(...((maker.first ? [first, ...options] : options) as never[])));
+    return at(place, () => {
+      const made = maker.make(...((maker.first ? [first, ...options] : options) as never[]));
+      // Parts whose sizes do not fit each other are refused here, where their place is known.
+      const definition = role === "objective" ? defineObjective(made as never) : defineSet(made as never);
+      definition?.unknowns?.(made as never);
+      return made;
+    });
   }
 
   private async field(kind: FieldKind, value: unknown, role: Role, place: string): Promise<unknown> {

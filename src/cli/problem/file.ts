@@ -26,6 +26,18 @@ interface ProblemFile extends Omit<SolveOptions, "strings"> {
 
 const OWN_KEYS = ["$schema", "constraints", "objective", "x0", "indexBase"];
 
+/** The file's options that belong to a method, or to steps, that the flags replace. */
+function setAside(
+  file: ProblemFile,
+  { method, objective, stepScale, stepRatio, steps }: SystemFlags,
+): string[] {
+  const hasOtherSteps = objective === "none" || ![stepScale, stepRatio, steps].includes(undefined);
+  return [
+    ...(method !== undefined && method !== file.method ? optionsIn("method") : []),
+    ...(hasOtherSteps ? optionsIn("steps") : []),
+  ];
+}
+
 /** The file's options, and what it has to say of its inputs. */
 async function read(
   file: ProblemFile,
@@ -40,7 +52,6 @@ async function read(
   const constraints = [];
   for (const [i, entry] of listed.entries())
     constraints.push(await reader.entry(entry, "constraint", `constraints[${i}]`));
-  if (flags.objective === "none") for (const key of optionsIn("steps")) Reflect.deleteProperty(settings, key);
   const options = {
     ...settings,
     ...(await at("strings", () =>
@@ -50,6 +61,7 @@ async function read(
     objective: objective === undefined ? undefined : await reader.entry(objective, "objective", "objective"),
     x0: x0 === undefined ? undefined : await reader.values(x0, "x0"),
   };
+  for (const key of setAside(file, flags)) Reflect.deleteProperty(options, key);
   return [options as SolveOptions, [...reader.warnings]];
 }
 
