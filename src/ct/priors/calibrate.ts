@@ -1,5 +1,6 @@
-// Estimates the materials' values, and the polynomial that undoes beam hardening. Two steps take turns: reconstruct
-// with the current estimates; then segment that image, and fit the data to the rays' lengths within each material.
+// Estimates the materials' values, and the polynomial that undoes beam hardening. A full scan shows the values in its
+// image. Otherwise two steps take turns: reconstruct with the current estimates; then segment that image, and fit the
+// data to the rays' lengths within each material.
 
 import type { Numbers } from "../../core/checks.js";
 import { FejerError } from "../../core/errors.js";
@@ -11,7 +12,7 @@ import { applyPolynomial, undoesHardening } from "./polynomial.js";
 import { gridShape } from "./projections.js";
 import { effortOf, firstImage } from "./pyramid.js";
 import { type Fit, fitLowerEdge, fitRobustly } from "./robust-fits.js";
-import { clusterValues, sharesOf } from "./segment.js";
+import { areSolid, clusterValues, plateauValues, sharesOf } from "./segment.js";
 import { type Model, modelOn, runStage, SHARPEST, type Stage } from "./stages.js";
 import type { ObjectOptions } from "./types.js";
 
@@ -23,6 +24,8 @@ export interface Estimate {
 
 export interface Calibration extends Estimate {
   misfit: number;
+  /** Whether the image fails to show so many materials, each in a region of its own. */
+  isUnsure?: boolean;
 }
 
 export interface Unknowns {
@@ -41,6 +44,8 @@ const EDGE_WIDTH = 0.004;
 /** A model with more freedom is preferred only if it cuts the misfit to this share. */
 export const BETTER = 0.7;
 const HEADROOM = 1.5;
+/** Up to this `effort`, the data fix the image without materials: 32 views or more, over about 145° or more. */
+const FULL_SCAN = 0.25;
 
 /** The misfit that coarse pixels, doubtful edges and noise account for. */
 export const fairMisfit = ({ noise }: Model): number => 0.04 + 1.5 * noise;
@@ -179,16 +184,26 @@ async function byOutline(levels: readonly Level[], whole: Model, unknowns: Unkno
   return { ...estimate, misfit: misfitOf(last[0].data, await pathLengths(...last, x), estimate.materials) };
 }
 
-/** Where the image is smeared the turns can drift away, so the estimate that explains the data best is kept. */
-async function byTurns(levels: readonly Level[], whole: Model, unknowns: Unknowns): Promise<Calibration> {
+/** From an image made without materials. Where it is smeared the turns can drift, so the best estimate is kept. */
+async function byImage(levels: readonly Level[], whole: Model, unknowns: Unknowns): Promise<Calibration> {
   const raw = levels[levels.length - 1];
   const base = modelOn(whole, raw);
   let x = regrid(await firstImage(levels[0], whole), levels[0].geometry, raw.geometry) as Float32Array;
   x = await runStage(raw, base, stageOf(whole, 600, 0), x);
   if (whole.run.signal?.aborted)
     throw new DOMException("stopped while the materials were being estimated", "AbortError");
+  const shape = gridShape(raw.geometry);
+  const count = typeof unknowns.materials === "number" ? unknowns.materials : 0;
+  // The turns would spend a material on the pixels along the edges, if those misfit more than two close values do.
+  const showsValues = count > 1 && whole.effort <= FULL_SCAN;
   let estimate = fromImage(x, raw, unknowns);
-  let best = { ...estimate, misfit: Infinity };
+  if (showsValues && unknowns.degree === 1) {
+    const plateaus = plateauValues(x, shape, count);
+    const materials = plateaus ?? estimate.materials;
+    const lengths = await pathLengths(raw, { ...base, materials }, x);
+    return { ...estimate, materials, misfit: misfitOf(raw.data, lengths, materials), isUnsure: !plateaus };
+  }
+  let best: Calibration = { ...estimate, misfit: Infinity };
   let scale = sum(estimate.materials) / estimate.polynomial[0];
   for (let round = 0; round < ROUNDS; round++) {
     const [level, model] = assuming(raw, base, estimate);
@@ -203,13 +218,16 @@ async function byTurns(levels: readonly Level[], whole: Model, unknowns: Unknown
     );
     const lengths = await pathLengths(level, model, x);
     const misfit = misfitOf(level.data, lengths, estimate.materials);
-    if (misfit < best.misfit) best = { ...estimate, misfit };
+    if (misfit < best.misfit) {
+      const isUnsure = showsValues || (count > 1 && !areSolid(x, shape, estimate.materials));
+      best = { ...estimate, misfit, isUnsure };
+    }
     const next = refit(raw.data, lengths, estimate, unknowns, (columns, target) =>
       fitRobustly(columns, target, TRUSTED),
     );
     // The image clings to the values that it is pushed to, so those of inclusions creep. They go twice as far.
-    const materials = next.materials.map((value, k) => (k > 0 ? value ** 2 / estimate.materials[k] : value));
-    estimate = { ...next, materials: materials.sort((a, b) => a - b) };
+    const values = next.materials.map((value, k) => (k > 0 ? value ** 2 / estimate.materials[k] : value));
+    estimate = { ...next, materials: values.sort((a, b) => a - b) };
   }
   return best;
 }
@@ -225,7 +243,7 @@ export async function calibrate(
   const isOne = (typeof materials === "number" ? materials : materials.length) === 1;
   const quick = isOne && model.isOutline ? await byOutline(levels, model, unknowns) : undefined;
   if (quick && BETTER * quick.misfit <= fairMisfit(model)) return quick;
-  const thorough = await byTurns(levels, model, unknowns);
+  const thorough = await byImage(levels, model, unknowns);
   return quick && BETTER * quick.misfit < thorough.misfit ? quick : thorough;
 }
 

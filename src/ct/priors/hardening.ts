@@ -102,7 +102,9 @@ export async function correctScan(
       );
     } else {
       polynomial = [...found.polynomial];
-      if (materials !== undefined && !given.volume) report.materials = [...found.materials];
+      // Values that are in doubt are sought again in the corrected scan.
+      if (materials !== undefined && !given.volume && !found.isUnsure)
+        report.materials = [...found.materials];
     }
     report.estimated.push("beamHardening");
   }

@@ -17,7 +17,16 @@ import { calibrate, fairMisfit, materialsOf, misfitOf, pathLengths } from "./cal
 import type { Level } from "./level.js";
 import { modelOf, stackShadows } from "./model.js";
 import { gridShape, missingWedge, type Projections } from "./projections.js";
-import { refine, refining, typicalValue, workingLevels, workOut } from "./pyramid.js";
+import {
+  HOLDING,
+  isSubdivided,
+  refine,
+  refining,
+  subdivide,
+  typicalValue,
+  workingLevels,
+  workOut,
+} from "./pyramid.js";
 import { boundsOf, type Model, modelOn, objectiveOf, settingsOf, settled } from "./stages.js";
 import { COARSE, type Findings, isFitted } from "./types.js";
 
@@ -140,11 +149,18 @@ export async function objectPriors(
   if (wanted === undefined && scan.volume) model.effort /= 2;
   model.typical = await typicalValue(levels[0], model);
   if (typeof wanted === "number") {
-    report.materials ??= [...(await calibrate(levels, model, { materials: wanted, degree: 1 })).materials];
+    const found = report.materials
+      ? { materials: report.materials, isUnsure: false }
+      : await calibrate(levels, model, { materials: wanted, degree: 1 });
+    report.materials = [...found.materials];
     report.estimated.push("materials");
     if (wedge > WIDEST_SURE_WEDGE && !(wanted === 1 && model.isOutline))
       warnings.add(
         `with a wedge of ${Math.round(wedge)}° unseen, the estimated values of the materials can be far off, mostly too low. Give them if you know them: --materials V1,V2,…`,
+      );
+    else if (found.isUnsure)
+      warnings.add(
+        `the image does not show ${wanted} distinct materials, so their estimated values can be far off. Ask for fewer, or give them: --materials V1,V2,…`,
       );
   } else if (wanted) report.materials = [...wanted];
   model.materials = report.materials ?? [];
@@ -154,17 +170,17 @@ export async function objectPriors(
   // A scan of nothing gives the steps no scale.
   if (!(model.typical > 0)) return { ...plain, constraints, objective };
 
+  const isFiner = isCoarse && isPlain(options) && isSubdivided(levels[levels.length - 1], model);
   async function startOf(own: Projections): Promise<Values> {
     const working = own === projections ? levels : workingLevels(own);
     const [level, x] = [working[working.length - 1], await workOut(working, model)];
     if (wanted) await judge(level, model, x, findings);
-    return refine(own, model, level, x);
+    return isFiner ? subdivide(own, model, x) : refine(own, model, level, x);
   }
   if (isCoarse) report.start = COARSE;
   const slope = wanted ? undefined : Math.sqrt((gridShape(geometry).length + 1) * geometry.shape[1]);
-  const stage = isCoarse
-    ? refining(model)
-    : { ...refining(model), iterations: 10 * refining(model).iterations };
+  const usual = refining(model);
+  const stage = isFiner ? HOLDING : isCoarse ? usual : { ...usual, iterations: 10 * usual.iterations };
   const settings = settingsOf(model, stage, slope);
   return {
     x0: plain.x0,

@@ -94,3 +94,26 @@ export async function refine(
   }
   return regrid(image, geometry, projections.geometry);
 }
+
+/**
+ * A cell of one value cannot say where in it an edge lies, and a fit to sharp shadows then moves the edges. On a large
+ * grid the finer levels see to that. A small scan that the working level holds whole has none, so it is given one.
+ */
+export const isSubdivided = (level: Level, { geometry, materials, min, max }: Model): boolean =>
+  materials.length > 0 &&
+  level.factor === 1 &&
+  level.data.length === geometry.shape[0] &&
+  typeof min === "number" &&
+  typeof max === "number";
+
+/** The last run after `subdivide`. It has no more data, and longer sweeps would only move the edges again. */
+export const HOLDING: Stage = { ...REFINING, iterations: 8, weights: [0.0005, 0.0005] };
+
+/** Sharpens the image `x` on a grid twice as fine as the scan's, and gives the mean in each of the scan's cells. */
+export async function subdivide(projections: Projections, model: Model, x: Values): Promise<Values> {
+  const { geometry } = projections;
+  const level = levelOf(projections, 1 / 2);
+  const stage = { ...REFINING, iterations: isVolumeGeometry(geometry) ? 24 : 60 };
+  const fine = await runStage(level, modelOn(model, level), stage, regrid(x, geometry, level.geometry));
+  return regrid(fine, level.geometry, geometry);
+}

@@ -167,6 +167,46 @@ describe("several materials", () => {
     expect(wrong(segment(x, priors.materials), labels)).toBeLessThan(0.6 * before);
   });
 
+  it("places the edges of a small scan within its pixels", async () => {
+    const { values } = objects.bracket;
+    const scan = await scanOf(ct, objects.bracket, 128, evenAngles(10), 1e5);
+    const { x } = await reconstruct(scan, { materials: values, support: "hull" });
+    // On the scan's own grid alone, 183 are wrong.
+    expect(wrong(segment(x, values), labelsOf(objects.bracket, 128))).toBeLessThan(140);
+  });
+
+  /** A body of the third value, with three inclusions. */
+  const closeValues = (values) => ({
+    values,
+    labelAt(x, y) {
+      const inclusions = [
+        [1, 0.35, 0.1, 0.25],
+        [2, -0.35, 0.15, 0.22],
+        [4, 0, -0.35, 0.2],
+      ];
+      const within = inclusions.find(([, u, v, radius]) => Math.hypot(x - u, y - v) < radius);
+      return Math.hypot(x / 0.8, y / 0.7) > 1 ? 0 : (within?.[0] ?? 3);
+    },
+  });
+
+  it("finds four close values in a full scan", async () => {
+    const object = closeValues([0.7, 0.8, 0.9, 1]);
+    const scan = await scanOf(ct, object, SIZE, evenAngles(121, 0, 360), 1e4);
+    const { priors, warnings } = await reconstruct(scan, { materials: 4, iterations: 1 });
+    expect(warnings).toEqual([]);
+    expectClose(priors.materials, object.values, 0.015);
+  });
+
+  it.each([
+    ["values that the noise hides", closeValues([0.94, 0.96, 0.98, 1]), 121, 4],
+    ["the same from few views", closeValues([0.94, 0.96, 0.98, 1]), 16, 4],
+    ["one material too many", objects.bracket, 121, 3],
+  ])("warns of %s", async (_, object, views, materials) => {
+    const scan = await scanOf(ct, object, SIZE, evenAngles(views), 1e5);
+    const { warnings } = await reconstruct(scan, { materials, iterations: 1 });
+    expect(warnings.join()).toMatch(`does not show ${materials} distinct materials`);
+  });
+
   it("leaves the bulk of a full scan about as smooth as the defaults do", async () => {
     const scan = await scanOf(ct, objects.bracket, SIZE, evenAngles(120), 1e4);
     const labels = labelsOf(objects.bracket, SIZE);
