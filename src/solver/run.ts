@@ -1,5 +1,6 @@
 import type { IterateState } from "../methods/iterate-state.js";
 import type { Gap } from "../runtime/vector.js";
+import { stepState } from "./perturbations/schedule.js";
 import { sizeOfUnknown } from "./stopping/balance.js";
 import type { Scales } from "./stopping/scales.js";
 import type { HistoryEntry, Status } from "./types.js";
@@ -26,19 +27,24 @@ export class Run {
   /** Of the last iteration: how far it moved the point, and the sum of its superiorization steps. */
   moved = 0;
   taken = 0;
-  /** The size of an unknown at the start, if the rows hold at 0, so that the run may end there. */
-  readonly startSize: number;
+  private readonly sizeOfX0: number;
 
   constructor(
     readonly point: IterateState,
     readonly scales: Scales,
   ) {
     this.progress = point.state(progressState);
-    this.startSize = scales.atZero === 0 ? sizeOfUnknown(point.x) : 0;
+    this.sizeOfX0 = scales.atZero === 0 ? sizeOfUnknown(point.x) : 0;
   }
 
   get iterations(): number {
     return this.progress.iterations;
+  }
+
+  /** The size of an unknown at the start or after the first step, if the rows hold at 0, so that the run may end there. */
+  get startSize(): number {
+    const step = (this.point.state(stepState).stepScale ?? 0) / Math.sqrt(this.point.x.length);
+    return this.scales.atZero === 0 ? Math.max(this.sizeOfX0, step) : 0;
   }
 
   /** The residual: exact if known, and else as the last sweep found it on its way. */

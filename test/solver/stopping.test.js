@@ -1,5 +1,15 @@
 import { describe, expect, it } from "vitest";
-import { appliedTo, ball, box, halfSpace, l1Norm, linear, solve, squaredNorm } from "../../src/index.js";
+import {
+  appliedTo,
+  ball,
+  box,
+  halfSpace,
+  l1Norm,
+  linear,
+  linearCost,
+  solve,
+  squaredNorm,
+} from "../../src/index.js";
 import { expectClose, PRECISIONS } from "../support/expect.js";
 import * as naive from "../support/naive.js";
 import { exactly, smallSystem } from "../support/problems.js";
@@ -170,5 +180,9 @@ describe("on its own scale", () => {
     const { status, warnings, x } = await solve({ constraints, x0: [-3, 1] });
     expect([status, warnings]).toEqual(["converged", []]);
     expect(naive.norm(x)).toBeLessThan(1e-4);
+
+    const fromZero = await solve({ constraints, objective: linearCost([1, 0.1]) });
+    expect([fromZero.status, fromZero.warnings]).toEqual(["converged", []]);
+    expect(naive.norm(fromZero.x)).toBeLessThan(1e-4);
   });
 });

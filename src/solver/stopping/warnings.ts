@@ -68,7 +68,7 @@ export function warningsOf(
   { mostViolated, constraints = [] }: Pick<Result, "mostViolated" | "constraints">,
 ): string[] {
   // A constraint that is all but met would only hide those that are not.
-  const least = Math.min(10 * (stopping.tolerance ?? 0) * run.progress.residualScale, run.residual / 2);
+  const least = Math.min(10 * (stopping.tolerance || 1e-6) * run.progress.residualScale, run.residual / 2);
   const missed = constraints
     .filter(({ residual }) => residual > least)
     .toSorted((a, b) => a.priority - b.priority || b.maxViolation - a.maxViolation);
