@@ -3,7 +3,7 @@ import { borrow } from "../runtime/workspace.js";
 import type { CheckpointerOptions } from "../solver/checkpoint/checkpointer.js";
 import { savedRunOf, withSavedSettings } from "../solver/checkpoint/defaults.js";
 import { type LoopOptions, loopOptionsOf } from "../solver/loop.js";
-import { runWithPriorities } from "../solver/priorities/compromise.js";
+import { runWithPriorities } from "../solver/priorities/index.js";
 import { flatten } from "../solver/resolve.js";
 import { resultOf } from "../solver/result.js";
 import { Session } from "../solver/session.js";

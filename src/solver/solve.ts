@@ -1,7 +1,7 @@
 import { expectOption } from "../core/checks.js";
 import { borrow } from "../runtime/workspace.js";
 import { type LoopOptions, loopOptionsOf } from "./loop.js";
-import { runWithPriorities } from "./priorities/compromise.js";
+import { runWithPriorities } from "./priorities/index.js";
 import { inWorker } from "./remote/call.js";
 import { resultOf } from "./result.js";
 import { Session } from "./session.js";

@@ -9,7 +9,7 @@ import { encode } from "./checkpoint/format.js";
 import { capture, fingerprintOf } from "./checkpoint/state.js";
 import { advance, loopOptionsOf } from "./loop.js";
 import { optionsIn } from "./options.js";
-import { runWithPriorities } from "./priorities/compromise.js";
+import { runWithPriorities } from "./priorities/index.js";
 import { checkOptionValues, RUN_KEYS } from "./resolve.js";
 import { entryOf, progressOf, resultOf } from "./result.js";
 import { Session } from "./session.js";

@@ -1,14 +1,13 @@
 // Where constraints conflict, a run ends outside them. If they have priorities, it goes on from there: one priority
 // after the other gets the least sum of squared violations that it can, while all before it keep what they got.
 
-import { FejerError } from "../../core/errors.js";
-import { hasPriorities, prioritiesOf } from "../../methods/problem.js";
+import { prioritiesOf } from "../../methods/problem.js";
 import type { Interval } from "../../operators/slabs.js";
-import { type LoopOptions, runLoop } from "../loop.js";
+import type { LoopOptions } from "../loop.js";
 import type { Run } from "../run.js";
 import type { Session } from "../session.js";
-import { FELL_SHORT, hasSettled, meetsTolerance } from "../stopping/rules.js";
-import type { Penalty } from "./penalty.js";
+import { descend } from "./descent.js";
+import { Penalty } from "./penalty.js";
 
 /** A held constraint may miss by so many times the tolerance, and by this share of the violation that it is allowed. */
 const [NEAR, LEEWAY] = [3, 0.005];
@@ -32,14 +31,12 @@ async function finish(
 }
 
 /** Moves the run's point. Returns whether every priority came to rest. */
-async function compromise(
+export async function compromise(
   run: Run,
   session: Session,
   loop: LoopOptions,
   tolerance: number,
 ): Promise<boolean> {
-  // Few runs come this far, so this code loads on first use.
-  const [{ descend }, { Penalty }] = await Promise.all([import("./descent.js"), import("./penalty.js")]);
   session.checkOpen();
   const { problem, workspace } = session;
   const { constraints, linear, box } = problem;
@@ -72,25 +69,4 @@ async function compromise(
     for (const penalty of held) penalty.allowViolation(x);
   }
   return isAtRest;
-}
-
-/** As `runLoop`, and then a run that is still infeasible goes on by priority. Half of a time limit is kept for that. */
-export async function runWithPriorities(session: Session, loop: LoopOptions): Promise<void> {
-  if (!hasPriorities(session.problem)) return runLoop(session, loop);
-  if (session.problem.communicator)
-    throw new FejerError("unsupported", "priorities need every row in one process. Use a single process.");
-  await runLoop(session, { ...loop, timeLimit: loop.timeLimit && loop.timeLimit / 2 });
-  const tolerance = loop.tolerance || Math.max(1e-6, 100 * session.workspace.engine.epsilon);
-  const isFeasible = (run: Run): boolean => meetsTolerance(run, session, { ...loop, tolerance });
-  for (const run of session.runs) {
-    if (run.iterations === 0 || !FELL_SHORT.includes(run.status) || isFeasible(run)) continue;
-    const isAtRest = await compromise(run, session, loop, tolerance);
-    session.stepper.whyNotNonexpansive ||= "priorities decide where it ends";
-    run.exact = undefined;
-    session.measure([run]);
-    if (loop.signal?.aborted) run.status = "aborted";
-    else if (!isAtRest) run.status = loop.timeLimit ? "time-limit" : "iteration-limit";
-    else if (!isFeasible(run)) run.status = "least-squares";
-    else if (run.status === "stalled" || hasSettled(run, session, tolerance)) run.status = "converged";
-  }
 }
