@@ -45,16 +45,20 @@ export function objectRadius(geometry: ScanGeometry, sinogram: Float64Array): nu
   return size / 2 + paddingFor(withChanges(geometry, { pixel, size }), sinogram);
 }
 
-async function predictOne(
-  { geometry, bounds = { min: 0 } }: Trial,
-  data: Float32Array,
-  iterations: number,
+const engineFor = ({ geometry }: Trial) =>
+  ({ precision: "f32", threads: isVolumeGeometry(geometry) ? undefined : 1 }) as const;
+
+/** The image that fits best: of a 3-D scan, or of one row's sinogram. */
+export async function imageOf(
+  trial: Trial,
+  data = trial.stack.data,
+  iterations = ITERATIONS,
 ): Promise<RealArray> {
+  const { geometry, bounds = { min: 0 } } = trial;
   const side = (open: number): Float32Array => data.map((value) => (Number.isNaN(value) ? open : value));
   const limits = data.some(Number.isNaN)
     ? { lower: side(-Infinity), upper: side(Infinity) }
     : { equals: data };
-  const engine = { precision: "f32", threads: isVolumeGeometry(geometry) ? undefined : 1 } as const;
   const { x } = await solve({
     constraints: [linear(geometry, limits), box(bounds)],
     iterations,
@@ -63,10 +67,13 @@ async function predictOne(
     relaxationDecay: 1,
     damping: 0.1,
     tolerance: 0,
-    ...engine,
+    ...engineFor(trial),
   });
-  return project(geometry, x, engine);
+  return x;
 }
+
+const predictOne = async (trial: Trial, data: Float32Array, iterations: number): Promise<RealArray> =>
+  project(trial.geometry, await imageOf(trial, data, iterations), engineFor(trial));
 
 /** The projections, laid out as the stack's, of the image that fits it best. */
 export async function predict(trial: Trial, iterations = ITERATIONS): Promise<Float32Array> {

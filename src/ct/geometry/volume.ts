@@ -15,7 +15,7 @@ import { FejerError } from "../../core/errors.js";
 import { formatNumber } from "../../core/format.js";
 import { checkOptions, pick, refuseUnused, toggle, whole } from "../../core/options.js";
 import { checkFits } from "../../runtime/heap.js";
-import { indices } from "../statistics.js";
+import { clamp, extremes, indices, mean, sample } from "../statistics.js";
 import { cosAndSin } from "./coverage.js";
 import { type FanBeamOptions, fanBeam, isLength, magnification, parallelBeam } from "./slice.js";
 import type { Orbit, ScanGeometry, VolumeGeometry } from "./types.js";
@@ -34,10 +34,10 @@ interface VolumeOptions {
   /** The detector's columns, and its rows. Default: as many rows as columns. */
   detectors: number;
   detectorRows?: number;
-  /** [slices, rows, columns]. Default: `size` × `size`, with a slice for each detector row. */
+  /** [slices, rows, columns]. Default: `size` × `size`, with a slice for each detector row, and for a helix's travel. */
   volume?: readonly number[];
   size?: number;
-  /** [x, y, z]. Default: the origin; but without `volume`, a cone's slices lie at the heights of its rows. */
+  /** [x, y, z]. Default: the origin; but without `volume`, a cone's or a helix's slices lie at the heights of its rows. */
   volumeCenter?: readonly number[];
   pixel?: number;
 }
@@ -111,8 +111,34 @@ export function vectorBeam(options: VectorBeamOptions): VolumeGeometry {
     volumeCenter: [volumeCenter[0], volumeCenter[1], volumeCenter[2]] as const,
     pixel,
   });
-  checkViews(geometry);
-  return geometry;
+  const placed = options.volume || options.volumeCenter ? geometry : alongTravel(geometry);
+  checkViews(placed);
+  return placed;
+}
+
+/** Central rays that rise by more than this for each step across show no height on the axis. */
+const STEEPEST = 0.35;
+
+/** A helix's views meet the axis at many heights. Its volume gets slices for all that travel, about the middle of it. */
+function alongTravel(geometry: VolumeGeometry): VolumeGeometry {
+  const { vectors, parallel, pixel, volume } = geometry;
+  const heights = indices(viewCount(geometry)).map((view) => {
+    const [first, [x, y, z]] = [0, 3].map((at) => vectors.subarray(12 * view + at, 12 * view + at + 3));
+    const [dx, dy, dz] = parallel ? first : [x - first[0], y - first[1], z - first[2]];
+    const isLevel = Math.abs(dz) < STEEPEST * Math.hypot(dx, dy);
+    return isLevel ? z - (dz * (x * dx + y * dy)) / (dx * dx + dy * dy) : NaN;
+  });
+  const [low, high] = extremes(heights);
+  const added = Math.round((high - low) / pixel);
+  // Less is the wobble of a circle.
+  if (heights.some(Number.isNaN) || !(added > volume[0] / 4)) return geometry;
+  const slices = volume[0] + added;
+  return Object.freeze({
+    ...geometry,
+    shape: [geometry.shape[0], slices * volume[1] * volume[2]] as const,
+    volume: [slices, volume[1], volume[2]] as const,
+    volumeCenter: [0, 0, (low + high) / 2] as const,
+  });
 }
 
 /**
@@ -270,7 +296,7 @@ export function checkVolumeGeometry(geometry: VolumeGeometry, caller: string): v
   );
 }
 
-/** The fan of a circular cone's middle plane. For any other path, a parallel beam with its angles and its sampling. */
+/** The fan of a circular cone's middle plane. For any other path, a parallel beam with its angles, axis and sampling. */
 export function middlePlane(geometry: VolumeGeometry): ScanGeometry {
   const { orbit, detectors, volume, pixel } = geometry;
   const size = Math.min(volume[1], volume[2]);
@@ -280,7 +306,12 @@ export function middlePlane(geometry: VolumeGeometry): ScanGeometry {
   }
   const middle = volume.toReversed().map((side) => side / 2);
   const detectorPixel = pixel / Math.hypot(...gradientAt(viewAt(geometry, 0).matrix, middle, 0));
-  return parallelBeam({ angles: azimuthsOf(geometry), detectors, pixel, detectorPixel, size });
+  const axis = volume.toReversed().map((side) => (side - 1) / 2);
+  const seen = sample(indices(viewCount(geometry)), 24).map(
+    (view) => seenAt(viewAt(geometry, view).matrix, axis)[0],
+  );
+  const center = clamp(mean(seen), 0, detectors - 1);
+  return parallelBeam({ angles: azimuthsOf(geometry), detectors, center, pixel, detectorPixel, size });
 }
 
 /** Zeros outside WASM memory. What cannot fit is refused at once. */

@@ -8,6 +8,7 @@ import type { SliceStack } from "../slices/stack.js";
 import { type Choices, FBP, type FbpResult, type Outcome, type ReconstructOptions } from "../types.js";
 import { backProjectVolume } from "./direct.js";
 import { solveVolume } from "./iterative.js";
+import { longStart, wantsLongStart } from "./long-start.js";
 import { checkMemory } from "./memory.js";
 import { padVolume } from "./padding.js";
 import { Preview } from "./preview.js";
@@ -25,8 +26,8 @@ export async function reconstructVolume(
   checkMemory(geometry, options);
   const projections = await openProjections(stack, geometry, options);
   try {
-    const announce = (solved: VolumeGeometry): void => {
-      const bytes = checkMemory(solved, options);
+    const announce = (solved: VolumeGeometry, hasStart = false): void => {
+      const bytes = checkMemory(solved, options, hasStart);
       onProgress?.({ stage: "memory", bytes, shape: solved.volume });
     };
     const isChecked = wantsChecks(stack.scan, options);
@@ -41,9 +42,12 @@ export async function reconstructVolume(
     }
     const preview = new Preview(projections);
     const padded = padVolume(projections.geometry, preview, options);
-    announce(padded.geometry);
-    if (isChecked) stack.judged = smallCopy(projections, padded.geometry);
-    return await solveVolume(stack, projections, preview, padded, options, findings);
+    const isLong = wantsLongStart(padded, options);
+    announce(padded.geometry, isLong);
+    const copy = isChecked || isLong ? smallCopy(projections, padded.geometry) : undefined;
+    if (isChecked) stack.judged = copy;
+    const start = copy && isLong ? await longStart(copy, padded) : undefined;
+    return await solveVolume(stack, projections, preview, padded, start, options, findings);
   } finally {
     projections.close();
   }

@@ -60,6 +60,7 @@ export async function solveVolume(
   projections: Projections,
   preview: Preview,
   { grid, geometry, start: level }: PaddedVolume,
+  longStart: Float32Array | undefined,
   options: ReconstructOptions,
   findings: Findings,
 ): Promise<Outcome & Choices> {
@@ -74,7 +75,7 @@ export async function solveVolume(
   const given = {
     ...solverOptionsOf(options),
     ...priors,
-    x0: (await startOf?.(padded)) ?? priors.x0 ?? level,
+    x0: (await startOf?.(padded)) ?? priors.x0 ?? longStart ?? level,
     constraints: [raysOf(padded, counter.count), ...priors.constraints],
   };
   const fitted = withDefaults(given, { ...volumeSettings(geometry, preview, given), ...settings });

@@ -15,7 +15,7 @@ const [FIXED_BYTES, VIEW_COPIES] = [2 ** 27, 30];
 /** A checkpoint is one array of bytes. */
 const LARGEST_CHECKPOINT = 2 ** 32 - 2 ** 24;
 
-function bytesNeeded(geometry: VolumeGeometry, options: ReconstructOptions): number {
+function bytesNeeded(geometry: VolumeGeometry, options: ReconstructOptions, hasStart: boolean): number {
   const { method = "auto", strings, precision, onSlice, compare, tune, x0, checkpoints, ranks } = options;
   const [rays, voxels] = geometry.shape;
   const isSweep = method === FBP || method === "auto" || method === "kaczmarz";
@@ -24,16 +24,20 @@ function bytesNeeded(geometry: VolumeGeometry, options: ReconstructOptions): num
   );
   const own = (method === FBP ? 2 : isSweep && !strings ? SWEEP_VOLUMES : OTHER_VOLUMES) + (hasBoxes ? 4 : 0);
   const whole =
-    (onSlice ? 0 : 1) + (compare ? 2 : 0) + (x0 === FBP ? 1 : 0) + (checkpoints ? 2 : 0) + (hasBoxes ? 4 : 0);
+    (onSlice ? 0 : 1) +
+    (compare ? 2 : 0) +
+    (hasStart || x0 === FBP ? 1 : 0) +
+    (checkpoints ? 2 : 0) +
+    (hasBoxes ? 4 : 0);
   const volumes = Math.max(own / (ranks?.size ?? 1), tune ? own + 6 : 0) + whole;
   const numbers =
     volumes * voxels + (isSweep ? 0 : OTHER_SCANS * rays) + (VIEW_COPIES * rays) / viewCount(geometry);
   return FIXED_BYTES + storedBytes(geometry) + (precision === "f64" ? 8 : 4) * numbers;
 }
 
-/** Returns the bytes, or refuses a run that cannot fit. */
-export function checkMemory(geometry: VolumeGeometry, options: ReconstructOptions): number {
-  const bytes = bytesNeeded(geometry, options);
+/** Returns the bytes, or refuses a run that cannot fit. `hasStart` says that a volume is made to start from. */
+export function checkMemory(geometry: VolumeGeometry, options: ReconstructOptions, hasStart = false): number {
+  const bytes = bytesNeeded(geometry, options, hasStart);
   const what = `a volume of ${formatShape(geometry.volume)}`;
   const remedy = "--bin 2 takes an eighth of that, and --volume or --slices picks a part.";
   if (bytes > freeMemory())

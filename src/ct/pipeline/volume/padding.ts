@@ -4,6 +4,7 @@
 
 import { isList } from "../../../core/checks.js";
 import { PaddedGrid } from "../../geometry/padded-grid.js";
+import { withChanges } from "../../geometry/slice.js";
 import type { VolumeGeometry } from "../../geometry/types.js";
 import { rayAt, type Triple, viewAt } from "../../geometry/views.js";
 import { changeVolumeScan, clearsSource } from "../../geometry/volume.js";
@@ -57,10 +58,11 @@ class Shadows {
     });
   }
 
-  get touchEdge(): boolean {
+  /** For each view, whether its shadow reaches the detector's edge. */
+  get areCut(): boolean[] {
     const { across, down } = this;
     const isEdge = (at: number): boolean => at < across || at >= across * (down - 1) || (at + 1) % across < 2;
-    return this.all.some(({ isObject }) => isObject.some((own, at) => own && isEdge(at)));
+    return this.all.map(({ isObject }) => isObject.some((own, at) => own && isEdge(at)));
   }
 
   /** Whether some view sees the point, and none sees air there. */
@@ -83,15 +85,16 @@ class Shadows {
   }
 }
 
-/** How far the object reaches from the axis, in voxels, if that is past the volume. Cut shadows are continued as in a slice. */
+/** How far the object reaches from the axis, in voxels. Cut shadows are continued as in a slice. */
 function wideRadius(preview: Preview): number {
   const { geometry, plane, deepest } = preview;
   const rows = sample(indices(geometry.detectorRows), MOST_ROWS).map((row) => preview.sinogramOf(row));
   const solid = [deepest, ...rows].filter(
     (sinogram) => typicalDepth(sinogram) >= FAINT * typicalDepth(deepest),
   );
-  const pad = Math.max(0, ...solid.map((sinogram) => paddingFor(plane, sinogram)));
-  return pad && plane.size / 2 + pad;
+  // The few views may all see the object within the volume's diagonal, so the padding is asked of a single pixel.
+  const point = withChanges(plane, { size: 1 });
+  return Math.max(0, ...solid.map((sinogram) => paddingFor(point, sinogram)));
 }
 
 /** How far the hull passes the volume along [z, y, x], up to `most`. */
@@ -130,11 +133,12 @@ function marginsFor(preview: Preview, mayWiden: boolean): number[] {
     rays.every((ray) => Math.abs(ray[axis]) > STEEP * Math.hypot(...ray)),
   );
   const shadows = new Shadows(geometry, views, objectThreshold(deepest, detectors));
+  const { areCut } = shadows;
   const radius = mayWiden ? wideRadius(preview) : 0;
   const longest = Math.ceil(Math.max(...volume) / 2);
   const most = volume.map((side, axis) => {
     if (axis === 0) return longest;
-    return mayWiden && isSteep.includes(true) && shadows.touchEdge
+    return mayWiden && isSteep.includes(true) && areCut.includes(true)
       ? longest
       : Math.max(0, Math.ceil(radius - side / 2));
   });
@@ -143,7 +147,8 @@ function marginsFor(preview: Preview, mayWiden: boolean): number[] {
     volume,
     most.map((own, axis) => (isSteep[axis] ? 0 : own)),
   );
-  const isRod = isSteep.includes(true) && shadows.touchEdge && level.every((margin) => margin === 0);
+  // A rod leaves the detector in every view. A plate that leaves it only in the most oblique ones keeps its thickness.
+  const isRod = isSteep.includes(true) && areCut.every(Boolean) && level.every((margin) => margin === 0);
   return isRod ? hullMargins(shadows, volume, most) : level;
 }
 

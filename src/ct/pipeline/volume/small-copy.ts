@@ -1,4 +1,4 @@
-// A small copy of a 3-D scan, for the checks after the run. It is made while the sorted views are at hand.
+// A small copy of a 3-D scan, for a long object's start and the checks after the run. It is made while the sorted views are at hand.
 
 import { shrink } from "../../calibrate/view-stack.js";
 import type { SmallScan } from "../../diagnose/types.js";
