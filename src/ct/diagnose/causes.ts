@@ -46,6 +46,8 @@ const [SMALL_WIDTH, SMALL_VIEWS] = [40, 90];
 const FLOOR = 0.004;
 /** A remedy must leave at most this share of the misfit. */
 export const HELPS = 0.6;
+/** Angles are right if negating them multiplies the misfit by more. */
+const HARMS = 2.5;
 /** The share of a residual's power that neighbouring views may have in common by chance. */
 const CHANCE = 0.08;
 /** From this misfit on, values that only a search can find are tried too. */
@@ -269,12 +271,17 @@ export async function findCause(of: Case): Promise<{ misfit: number; finding?: F
   const sloped = isInterior(of.slice.sinogram, of.geometry.detectors) ? new SmallCopy(of, true) : undefined;
   const ofSlopes = (await sloped?.misfit()) || 0;
   let best: Attempt | undefined;
+  let areAnglesSettled = false;
   for (const remedy of REMEDIES) {
     if ((best?.misfit ?? misfit) <= FLOOR) break;
-    const [own, before] = sloped && remedy === span ? [sloped, ofSlopes] : [copy, misfit];
+    // In an interior scan, a shorter span fits better whatever is wrong. So it is tried only while the angles are in doubt.
+    if (sloped && remedy === span && areAnglesSettled) continue;
+    const isOfAngles = remedy === span || remedy === direction;
+    const [own, before] = sloped && isOfAngles ? [sloped, ofSlopes] : [copy, misfit];
     const attempt = before > FLOOR ? await remedy(own, before) : undefined;
     if (!attempt) continue;
     const after = (attempt.misfit * misfit) / before;
+    if (remedy === direction) areAnglesSettled = after < HELPS * misfit || after > HARMS * misfit;
     if (after < (best ? 0.7 * best.misfit : HELPS * misfit)) best = { ...attempt, misfit: after };
   }
   return { misfit, finding: best && { ...best, left: best.misfit / misfit } };
