@@ -42,7 +42,10 @@ const LEAST_LEAN = 0.5;
 /** A fan's axis is nearly always meant to be in the middle, and is moved from there by no less. */
 const LEAST_FAN_MOVE = 0.2;
 
-const rounded = (value: number, digits: number): number => Number(value.toFixed(digits));
+export const rounded = (value: number, digits: number): number => Number(value.toFixed(digits)) || 0;
+
+export const leanCorrected = (roll: number): string =>
+  `the axis leans by ${roll}°, which is corrected. --roll 0 takes it as upright.`;
 
 type Sighting = CenterEstimate & { row: number };
 
@@ -121,7 +124,7 @@ export function settleAxis(
   const found = searchAxis(search, doubts);
   const leans = found.roll !== roll;
   const lean = `the axis leans by ${found.roll}°`;
-  const corrected = `${lean}, which is corrected. --roll 0 takes it as upright.`;
+  const corrected = leanCorrected(found.roll);
   if (stated === "auto") {
     const center =
       candidates && given === undefined ? chooseCenter(candidates, found.center, doubts, bin) : found.center;

@@ -1,6 +1,6 @@
 // What the command and the playground show of the geometry that was found.
 
-import type { Findings } from "./index.js";
+import type { Findings } from "./types.js";
 
 export function findingsFigures({ calibration, shifts, roll }: Findings): Record<string, number> {
   const { sourceOrigin, direction } = calibration ?? {};

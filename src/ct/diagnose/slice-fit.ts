@@ -5,6 +5,8 @@ import type { RealArray } from "../../runtime/engine.js";
 import { box } from "../../sets/box.js";
 import { linear } from "../../sets/linear.js";
 import { solve } from "../../solver/solve.js";
+import { resampler } from "../calibrate/resample.js";
+import { RADIANS } from "../geometry/coverage.js";
 import { isFan, magnification, sourceDistance, withChanges } from "../geometry/slice.js";
 import type { ScanGeometry } from "../geometry/types.js";
 import { FBP, type ReconstructOptions } from "../pipeline/types.js";
@@ -32,7 +34,13 @@ async function middleRow(scan: Scan): Promise<[number, ScanSlice] | undefined> {
   const { orbit, detectorRows = 0 } = scan.volume ?? {};
   const row = Math.round(orbit?.centerRow ?? -1);
   if (row < 0 || row >= detectorRows) return undefined;
-  const slice = await scan.read(row);
+  const { angles, detectors: width, center } = scan.geometry;
+  // On a rolled detector, that plane runs across the rows.
+  const level = { center, row, slope: Math.tan((orbit?.roll ?? 0) * RADIANS), isTurned: true };
+  const read = level.slope
+    ? resampler(scan.read, { views: angles.length, rows: detectorRows, width }, level)
+    : scan.read;
+  const slice = await read(row);
   return typicalDepth(slice.sinogram) > 0.2 * typicalDepth(scan.sample.sinogram) ? [row, slice] : undefined;
 }
 

@@ -6,7 +6,8 @@ import type { DataFile } from "../../io/data-file.js";
 import type { Scale } from "../../io/format.js";
 import type { Span } from "../../io/selection.js";
 import type { ViewReader } from "../analytic/fdk.js";
-import { probesNear, settleAxis } from "../calibrate/axis.js";
+import { type AxisSearch, probesNear, settleAxis } from "../calibrate/axis.js";
+import { settlePose } from "../calibrate/cone/pose.js";
 import { calibrateScan, type Findings } from "../calibrate/index.js";
 import { checkOrientation } from "../calibrate/orientation.js";
 import { axisOfPath } from "../calibrate/path.js";
@@ -127,7 +128,7 @@ export async function openScan(file: DataFile, options: ScanOptions = {}): Promi
     warnings.push(...checkStackOrder(looks, whole.detectors, file.name));
 
   const row = fields.centerRow ?? (rows - 1) / 2;
-  const search = {
+  const search: AxisSearch = {
     geometry: whole,
     probes,
     width,
@@ -146,7 +147,16 @@ export async function openScan(file: DataFile, options: ScanOptions = {}): Promi
   let doubts: string[] = [];
   let axis = settleAxis(search, stated, doubts);
   if (!path) cleaner.setAxis(axis);
-  if (!path && restoreColumns(probes, cleaner)) {
+  const isRestored = !path && restoreColumns(probes, cleaner);
+  const cone = {
+    rows,
+    isRowStated: fields.centerRow !== undefined,
+    readerOf: (some: readonly number[]) => sliceReader(projections, cleaner, some, chosen, bin),
+  };
+  // Shifted views disagree for that reason.
+  const pose = fields.cone && !options.align ? await settlePose(search, axis, cone, warnings) : undefined;
+  if (isRestored || pose) {
+    Object.assign(search, pose);
     doubts = [];
     axis = settleAxis(search, stated, doubts);
     cleaner.setAxis(axis);
@@ -171,7 +181,7 @@ export async function openScan(file: DataFile, options: ScanOptions = {}): Promi
   });
   const solid = path
     ? changeVolumeScan(path, { views })
-    : fields.cone && coneGeometry(fields, geometry, rows, bin);
+    : fields.cone && coneGeometry({ ...fields, centerRow: axis.row }, geometry, rows, bin);
   const volume = solid ? pickSlices(solid, options) : undefined;
   const readerOf = (span: Span): Scan["read"] =>
     sliceReader(cleaner, views, span, bin, rows === 1 ? sample : undefined);

@@ -1,7 +1,7 @@
 // The checks on whole 3-D scans, and on what a detector sees of the object.
 import { describe, expect, it } from "vitest";
 import { coneBeam, evenAngles, poissonNoise } from "../../../src/ct/index.js";
-import { exactScan, FAN, opened, reconstructed } from "./support.js";
+import { body, exactScan, FAN, opened, reconstructed } from "./support.js";
 
 const said = (pattern) => [expect.stringMatching(pattern)];
 const ball = (value, radius, x, y, z, length = radius) => [value, radius, radius, length, x, y, z, 0];
@@ -33,8 +33,9 @@ describe("a wrong geometry that the middle plane hides", () => {
     expect(await warningsOf(made, { ...CONE, size: 44, angles })).toEqual(said(/turn the other way/));
   });
 
-  it.each([4, -4])("is traced to a roll of %d° in a short scan", async (roll) => {
-    const { warnings, diagnosis } = await reconstructed(scanOf({ shapes: ROD, angles: SHORT, roll }), CONE);
+  it.each([4, -4])("is traced to a roll of %d° in a short scan that is said to have none", async (roll) => {
+    const made = scanOf({ shapes: ROD, angles: SHORT, roll });
+    const { warnings, diagnosis } = await reconstructed(made, { ...CONE, roll: 0 });
     expect([warnings, diagnosis.cause]).toEqual([said(/rolled by about 4°: add --calibrate/), "roll"]);
   });
 });
@@ -58,6 +59,13 @@ it.each([
     said(/beyond 7 pixels .* whole turn/),
   ),
 );
+
+it("tells the direction from the span in a short scan of a wide object", async () => {
+  const made = scanOf({ shapes: body(60), angles: evenAngles(90, 0, 220), width: 64, rows: 1 });
+  const angles = made.angles.map((angle) => -angle);
+  expect(await warningsOf(made, FAN)).toEqual([]);
+  expect(await warningsOf(made, { ...FAN, angles })).toEqual(said(/turn the other way/));
+});
 
 it("names --pixel where fine voxels cut the object", async () => {
   const vectors = vectorsOf().map((value) => 2 * value);
