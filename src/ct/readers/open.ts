@@ -151,7 +151,7 @@ export async function openScan(file: DataFile, options: ScanOptions = {}): Promi
   const cone = {
     rows,
     isRowStated: fields.centerRow !== undefined,
-    readerOf: (some: readonly number[]) => sliceReader(projections, cleaner, some, chosen, bin),
+    readerOf: (some: readonly number[]) => sliceReader(cleaner, some, chosen, bin),
   };
   // Shifted views disagree for that reason.
   const pose = fields.cone && !options.align ? await settlePose(search, axis, cone, warnings) : undefined;
