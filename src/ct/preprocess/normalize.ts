@@ -8,6 +8,9 @@ const DARKEST = 1e-9;
 /** Intensities whose open beam is below this are transmissions already. */
 const MOST_TRANSMISSION = 1.5;
 
+/** Room for the constants of assembly/ct/cleaning/logarithm.ts. */
+const CONSTANT_BYTES = 512;
+
 /** The intensity of the open beam, for a scan without flats: at an end of the detector, or else the brightest. */
 export function openBeamLevel(sinogram: Float64Array, width: number): number {
   const profile = byColumn(sampleRows(sinogram, width, 64), width, median);
@@ -28,6 +31,7 @@ export function toLineIntegrals(
   width: number,
   openBeam: number | readonly number[],
 ): void {
+  engine.reserveScratch(CONSTANT_BYTES);
   const run = typeof openBeam === "number" ? sinogram.length : width;
   for (let first = 0; first < sinogram.length; first += run) {
     const level =

@@ -31,6 +31,19 @@ it("takes logarithms to the last digits, and masks what has no light", () =>
     }
   }));
 
+// Elsewhere Math.log itself may be compiled with fused multiply-adds.
+it.runIf(process.arch === "x64")("rounds logarithms as Math.log does, which saved runs depend on", () =>
+  forEngines((random, engine) => {
+    const seams = [1 - 2 ** -20, 1, 1 + 2 ** -20, 1.38, 1.42, Math.SQRT2];
+    const near = (seam) => seam * 2 ** random.integer(-3, 12) * (1 + random.real(-3e-6, 3e-6));
+    const ratios = range(300).flatMap(() => [Math.exp(random.real(-3, 15)), ...seams.map(near)]);
+    const counts = Float64Array.from([...seams, ...ratios], (ratio) => 4096 / ratio);
+    const table = copyInto(engine, counts);
+    toLineIntegrals(engine, table, counts.length, 4096);
+    expect(table).toEqual(counts.map((value) => Math.log(4096 / value)));
+  }),
+);
+
 it("divides by the flat less the dark", () =>
   forEngines((random, engine) => {
     const [width, views] = [random.integer(1, 9), random.integer(1, 5)];
