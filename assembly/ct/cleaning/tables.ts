@@ -73,6 +73,40 @@ export function addMeasured(
 }
 
 /**
+ * In the views [from, to): adds the values that are not NaN to the totals of their bins of columns, one after another.
+ * @kernel
+ */
+export function addToBins(
+  from: usize,
+  to: usize,
+  _out: usize,
+  values: Doubles,
+  width: usize,
+  bin: usize,
+  totals: Doubles,
+): void {
+  const bins = width / bin;
+  for (let view = from; view < to; view++) {
+    // Neighbouring bins take turns, so that no addition waits for the one before.
+    for (let column: usize = 0; column < bin; column++) {
+      let at = values + (view * width + column) * 8;
+      for (
+        let total = totals + view * bins * 8, end = total + bins * 8;
+        total < end;
+        total += 8, at += bin * 8
+      ) {
+        const value = v128.load64_zero(at);
+        v128.store64_lane(
+          total,
+          f64x2.add(v128.load64_zero(total), v128.and(value, f64x2.eq(value, value))),
+          0,
+        );
+      }
+    }
+  }
+}
+
+/**
  * Writes the columns [from, to) of a table of `rows` rows to `sorted`, each in rising order. The rows lie `pitch`
  * numbers apart, which is even, and hold no NaN.
  * @kernel

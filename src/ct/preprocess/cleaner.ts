@@ -121,7 +121,8 @@ export class Cleaner {
     const { binned, dead } = this.detector.withEngine((engine) => {
       const mended = this.mend(engine, rows, views);
       this.stripes.remove(mended);
-      return { binned: binColumns(mended.values, this.width, bin), dead: mended.dead };
+      const { values, all, dead } = mended;
+      return { binned: all?.binned(values) ?? binColumns(values, this.width, bin), dead };
     });
     const masked = findBadPixels(binned);
     const columns = Math.floor(this.width / bin);
@@ -139,10 +140,10 @@ export class Cleaner {
     engine: Engine,
     rows: readonly DetectorRow[],
     views: readonly number[],
-  ): MendedRow & { dead: number[] } {
-    const { detector, depth, offsets } = this;
-    const values = newTable(engine, views.length * this.width);
-    const all = rows.length > 1 ? new RowMean(engine, values.length) : undefined;
+  ): MendedRow & { dead: number[]; all?: RowMean } {
+    const { detector, depth, offsets, width } = this;
+    const values = newTable(engine, views.length * width);
+    const all = rows.length > 1 ? new RowMean(engine, views.length, width, this.options.bin ?? 1) : undefined;
     const dead = rows.flatMap((each) => {
       if ("values" in each) values.set(each.values);
       else {
@@ -157,7 +158,7 @@ export class Cleaner {
     all?.write(values);
     if (offsets) subtractOffsets(values, offsets, views);
     const center = this.centerAt?.(mean(rows.map(({ row }) => row)));
-    return { engine, values, coverage: this.coverageOf(views), center, depth, dead: [...new Set(dead)] };
+    return { engine, values, coverage: this.coverageOf(views), center, depth, all, dead: [...new Set(dead)] };
   }
 
   /** Sets dead columns and zingers to NaN. */

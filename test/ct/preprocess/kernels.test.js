@@ -68,15 +68,30 @@ it("finds the next pit", () =>
     }
   }));
 
-it("averages rows without their masked samples", () =>
+it("averages rows without their masked samples, and sums bins in the order that saved runs depend on", () =>
   forEngines((random, engine) => {
-    const length = random.integer(1, 15);
+    const [views, width, bin] = [random.integer(1, 3), random.integer(3, 11), random.integer(2, 3)];
+    const [length, bins] = [views * width, Math.floor(width / bin)];
     const rows = range(3).map(() => random.vector(length).map((value) => (random.chance(0.5) ? NaN : value)));
-    const [mean, means] = [new RowMean(engine, length), new Float64Array(length)];
+    const [mean, means] = [new RowMean(engine, views, width, bin), new Float64Array(length)];
     for (const row of rows) mean.add(copyInto(engine, row));
     mean.write(means);
-    const known = range(length).map((at) => rows.map((row) => row[at]).filter(Number.isFinite));
-    expect([...means]).toEqual(known.map((values) => total(values) / values.length));
+    const meanAt = (places) => {
+      const known = rows.flatMap((row) => places.map((at) => row[at])).filter(Number.isFinite);
+      return total(known) / known.length;
+    };
+    expect([...means]).toEqual(range(length).map((at) => meanAt([at])));
+    const binned = range(views).flatMap((view) =>
+      range(bins).map((j) => meanAt(range(bin, view * width + j * bin))),
+    );
+    expect([...mean.binned(means)]).toEqual(binned);
+    const raised = mean.binned(means.map((value) => value + 1));
+    expectClose(
+      raised.filter(Number.isFinite),
+      binned.filter(Number.isFinite).map((value) => value + 1),
+      1e-12,
+      1,
+    );
   }));
 
 it("sorts and weighs columns", () =>
