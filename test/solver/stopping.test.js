@@ -186,3 +186,18 @@ describe("on its own scale", () => {
     expect(naive.norm(fromZero.x)).toBeLessThan(1e-4);
   });
 });
+
+it("points to the method that solves a system whose unknowns are in very unlike units", async () => {
+  const matrix = [
+    [1e4, 1],
+    [1e4, 2],
+  ];
+  const constraints = [linear(matrix, { equals: [2, 3] })];
+  expect((await solve({ constraints, iterations: 40 })).warnings.join()).toContain(
+    "try the method equilibrated",
+  );
+  expect(await solve({ constraints, method: "equilibrated" })).toMatchObject({
+    status: "converged",
+    warnings: [],
+  });
+});

@@ -40,9 +40,11 @@ function infeasibility(
   const isCutShort = run.status === "iteration-limit" || run.status === "time-limit";
   if (!isCutShort || tolerance === 0 || run.iterations === 0 || session.resolved.stopsEarly) return false;
   const relative = show(run.residual / run.progress.residualScale);
+  const mayBeUnscaled = !session.stepper.metric && session.problem.operators.some(({ stored }) => stored);
+  const hint = mayBeUnscaled ? ". If its unknowns are in very unlike units, try the method equilibrated" : "";
   return (
     !isWithinTolerance(run, session, tolerance) &&
-    `${verdict}. Its relative residual is ${relative}, and its largest violation ${show(run.exact?.largest ?? 0)}`
+    `${verdict}. Its relative residual is ${relative}, and its largest violation ${show(run.exact?.largest ?? 0)}${hint}`
   );
 }
 
