@@ -53,7 +53,9 @@ export function findZingers(engine: Engine, sinogram: Float64Array, width: numbe
   }
   for (let first = 0, next = pitFrom(2); first < sinogram.length; first += width) {
     const end = first + width;
-    for (const at of [first, first + 1, end - 2, end - 1]) test(at, first);
+    // In the sinogram's corners, a pit cannot be told from an edge that comes into sight.
+    if (first > 0 && end < sinogram.length)
+      for (const at of [first, first + 1, end - 2, end - 1]) test(at, first);
     for (; next < end - 2; next = pitFrom(next + 1)) if (next >= first + 2) test(next, first);
   }
   return places;

@@ -2,7 +2,7 @@
 
 import { describe, expect, it } from "vitest";
 import { errorOf, randomOf, record } from "../../../bench/flaws/scans.js";
-import { openScan, reconstruct } from "../../../src/ct/index.js";
+import { coneBeam, evenAngles, openScan, projectPhantom, reconstruct } from "../../../src/ct/index.js";
 import { expectClose } from "../../support/expect.js";
 import { distance, range } from "../../support/naive.js";
 import { npyFile } from "../support.js";
@@ -243,6 +243,21 @@ describe("a background in line integrals", () => {
 
   it("is not seen in an object that is wider than the detector", async () =>
     expect((await opened(lifted(0, wide))).said).toBe(""));
+
+  it.each([3, 6])(
+    "is not seen in a foam %d times as wide, whose sides are level in many views",
+    async (times) => {
+      const orbit = {
+        angles: evenAngles(60, 0, 220),
+        detectorPixel: 1.5,
+        sourceOrigin: 600,
+        sourceDetector: 900,
+      };
+      const cone = coneBeam({ ...orbit, detectors: 48, detectorRows: 32, volume: Array(3).fill(48 * times) });
+      const file = await npyFile([60, 32, 48], projectPhantom(cone, "foam"));
+      expect((await openScan(file, { ...orbit, cone: true })).warnings).toEqual([]);
+    },
+  );
 
   it("is there taken from the lowest values with --background auto", async () => {
     const { said, scan } = await opened(lifted(-5, wide), { background: "auto" });

@@ -17,6 +17,9 @@ import { noiseLevel } from "../object-support.js";
 /** The strips at the detector's ends that are tried for air, as shares of its width. */
 const STRIP_SHARES = [1 / 12, 1 / 24, 1 / 48];
 
+/** Fringes and bad pixels may make this share of the samples brighter than air. */
+const BRIGHTER_THAN_AIR = 0.04;
+
 export interface Air {
   /** Its line integral in each view; NaN where the object hides it. */
   levels: Float64Array;
@@ -80,6 +83,15 @@ function airAtEnd(sinogram: Float64Array, width: number, direction: number, top:
   return best;
 }
 
+/** The share of the samples that lie more than `margin` below their view's level, where that is known. */
+function shareBelow(sinogram: Float64Array, levels: Float64Array, margin: number): number {
+  const width = sinogram.length / levels.length;
+  let count = 0;
+  for (const [view, level] of levels.entries())
+    for (let at = view * width; at < (view + 1) * width; at++) if (sinogram[at] < level - margin) count++;
+  return count / (known(levels).length * width);
+}
+
 /** In fewer views or columns, the flat side of an object may pass for air. */
 export const canJudgeAir = (sinogram: Float64Array, width: number): boolean =>
   width >= 24 && sinogram.length >= 12 * width;
@@ -91,8 +103,9 @@ export function findAir(sinogram: Float64Array, width: number): Air | undefined 
   const margin = 0.05 * (top - bottom) + 4 * noiseLevel(sinogram, width);
   const [lower, higher] = [1, -1]
     .flatMap((direction) => airAtEnd(sinogram, width, direction, top) ?? [])
-    // Nothing lets more through than air.
+    // Nothing lets more through than air, in the whole scan or in one view.
     .filter(({ levels }) => quantile(levels, 0.02) - bottom < margin)
+    .filter(({ levels }) => shareBelow(sinogram, levels, margin) < BRIGHTER_THAN_AIR)
     .sort((a, b) => median(a.levels) - median(b.levels));
   if (!higher) {
     // One end will do if the object is plainly on the other, or if nothing that absorbs could give this level.
