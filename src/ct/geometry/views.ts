@@ -25,45 +25,47 @@ export const hasUnitSources = ({ vectors, parallel }: VolumeGeometry): boolean =
     (view) => Math.abs(Math.hypot(...vectors.subarray(12 * view, 12 * view + 3)) - 1) < 1e-3,
   );
 
-const cross = ([a, b, c]: Triple, [x, y, z]: Triple): number[] => [
-  b * z - c * y,
-  c * x - a * z,
-  a * y - b * x,
+const cross = (a: Triple, b: Triple): number[] => [
+  a[1] * b[2] - a[2] * b[1],
+  a[2] * b[0] - a[0] * b[2],
+  a[0] * b[1] - a[1] * b[0],
 ];
 
-/** `firstSlice` becomes slice 0. */
+/** `firstSlice` becomes slice 0. It runs for every view of every sweep, so it keeps to plain loops. */
 export function viewAt(geometry: VolumeGeometry, view: number, firstSlice = 0): View {
   const { vectors, pixel, volume, volumeCenter, detectors, detectorRows, parallel } = geometry;
-  const step = (at: number): number[] =>
-    [1, -1, 1].map((sign, axis) => (sign * vectors[12 * view + at + axis]) / pixel);
-  const point = (at: number): number[] =>
-    step(at).map(
-      (value, axis) =>
-        value +
-        ((axis === 1 ? 1 : -1) * volumeCenter[axis]) / pixel +
-        (volume[2 - axis] - 1) / 2 -
-        (axis === 2 ? firstSlice : 0),
-    );
-  const [u, v, none] = [step(6), step(9), [0, 0, 0]];
-  const corner = point(3).map(
-    (value, axis) => value - ((detectors - 1) * u[axis] + (detectorRows - 1) * v[axis]) / 2,
-  );
-  const origin = parallel ? corner : point(0);
-  const d = parallel
-    ? step(0).map((value, _, all) => value / Math.hypot(...all))
-    : corner.map((value, axis) => value - origin[axis]);
-  const parts = parallel ? [origin, u, v, d, none, none] : [origin, none, none, d, u, v];
-  const determinant = dot(cross(u, v), d);
-  const isFlat = !(Math.abs(determinant) > 1e-9 * Math.hypot(...u) * Math.hypot(...v) * Math.hypot(...d));
-  const inverse = [cross(v, d), cross(d, u), cross(u, v)].map((row) =>
-    row.map((value) => (isFlat ? NaN : value / determinant)),
-  );
-  const rows = inverse.map((row) => [...row, -dot(row, origin)]);
-  return {
-    rays: Float64Array.from([0, 1, 2].flatMap((axis) => parts.map((part) => part[axis]))),
-    matrix: Float64Array.from([...rows[0], ...rows[1], ...(parallel ? [0, 0, 0, 1] : rows[2])]),
-    determinant: Math.abs(determinant),
-  };
+  const first = 12 * view;
+  const length = Math.hypot(vectors[first], vectors[first + 1], vectors[first + 2]);
+  const [origin, u, v, d]: number[][] = [[], [], [], []];
+  const rays = new Float64Array(18);
+  for (let axis = 0; axis < 3; axis++) {
+    // The volume's rows run against y.
+    const sign = axis === 1 ? -1 : 1;
+    const at = first + axis;
+    const middle = (volume[2 - axis] - 1) / 2 - (axis === 2 ? firstSlice : 0);
+    const source = (sign * (vectors[at] - volumeCenter[axis])) / pixel + middle;
+    const detector = (sign * (vectors[at + 3] - volumeCenter[axis])) / pixel + middle;
+    u[axis] = (sign * vectors[at + 6]) / pixel;
+    v[axis] = (sign * vectors[at + 9]) / pixel;
+    const corner = detector - ((detectors - 1) * u[axis] + (detectorRows - 1) * v[axis]) / 2;
+    origin[axis] = parallel ? corner : source;
+    d[axis] = parallel ? (sign * vectors[at]) / length : corner - source;
+    rays[6 * axis] = origin[axis];
+    rays[6 * axis + 3] = d[axis];
+    rays.set([u[axis], v[axis]], 6 * axis + (parallel ? 1 : 4));
+  }
+  const normals = [cross(v, d), cross(d, u), cross(u, v)];
+  const determinant = dot(normals[2], d);
+  const isFlat = !(Math.abs(determinant) > 1e-9 * Math.sqrt(dot(u, u) * dot(v, v) * dot(d, d)));
+  const matrix = new Float64Array(12);
+  for (let row = 0; row < (parallel ? 2 : 3); row++) {
+    for (let axis = 0; axis < 3; axis++) {
+      matrix[4 * row + axis] = isFlat ? NaN : normals[row][axis] / determinant;
+      matrix[4 * row + 3] -= matrix[4 * row + axis] * origin[axis];
+    }
+  }
+  if (parallel) matrix[11] = 1;
+  return { rays, matrix, determinant: Math.abs(determinant) };
 }
 
 /** The column and row at which a point is seen, and its depth W: 1 on the detector, and for parallel rays. */
