@@ -13,7 +13,7 @@ import type { SlabProjector } from "./slab.js";
 export const GENERAL_BORDER = 2;
 /** For the paths of a patch of rays. */
 const SCRATCH_BYTES = 64 * 80;
-const [BANDS, LEAST_BAND] = [8, 8];
+const LEAST_BANDS = 4;
 
 export class GeneralProjector implements SlabProjector {
   private readonly rays: Float64Array;
@@ -40,7 +40,10 @@ export class GeneralProjector implements SlabProjector {
     this.trace(x, next, false);
   }
 
-  /** Threads back-project the even bands of detector rows, and then the odd: rays a band apart share no voxel. */
+  /**
+   * Threads take equal bands of detector rows, and then the seams between them: rays a seam apart share no voxel. A
+   * projection needs no seams.
+   */
   private trace(x: Vector, view: number, isAdjoint: boolean): void {
     const { geometry, shard, shape } = this;
     const { rays, matrix } = viewAt(geometry, view, shard.from);
@@ -48,17 +51,15 @@ export class GeneralProjector implements SlabProjector {
     const rowsPerVoxel = cornersOf(shape, 2).map((corner) =>
       sum(gradientAt(matrix, corner, 1).map(Math.abs)),
     );
-    const band =
-      LEAST_BAND *
-      Math.ceil(
-        Math.max(
-          2 * Math.max(...rowsPerVoxel) + 1,
-          (end - first) / Math.max(BANDS, 2 * shard.engine.threads),
-        ) / LEAST_BAND,
-      );
+    const seam = isAdjoint ? Math.ceil(2 * Math.max(...rowsPerVoxel) + 1) : 0;
+    const count = Math.max(LEAST_BANDS, shard.engine.threads);
+    const spacing = Math.max(1, 2 * seam, Math.ceil((end - first + seam) / count));
     this.rays.set(rays);
-    for (const start of [first, first + band]) {
-      const bands = Math.max(0, Math.ceil((end - start) / (2 * band)));
+    for (const [start, band] of [
+      [first, spacing - seam],
+      [first + spacing - seam, seam],
+    ]) {
+      const bands = band && Math.max(0, Math.ceil((end - start) / spacing));
       shard.engine.split(
         "traceBands",
         0,
@@ -73,7 +74,7 @@ export class GeneralProjector implements SlabProjector {
         start,
         end,
         band,
-        2 * band,
+        spacing,
         geometry.pixel,
         isAdjoint,
       );
