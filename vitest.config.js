@@ -10,7 +10,7 @@ const SLOW = [
   "test/{released,cli/cone,cli/outputs,cli/problem-file,solver/adaptive,analysis/advice}.test.js",
   "test/ct/{priors,calibrate,diagnose,readers/vendors}/**",
   "test/ct/**/{settings,saved-scan,seeded-scans,flaws,detector,beamlines,mistakes}.test.js",
-  "test/{surface,cli/solve,cli/demo,ct/volume,solver/checkpoint/library}.test.js",
+  "test/{surface,cli/solve,cli/demo,ct/volume,ct/projectors/volume,solver/checkpoint/library}.test.js",
 ];
 
 export default defineConfig(({ mode }) => ({
