@@ -66,3 +66,9 @@ declare module "../../operators/matrix-types.js" {
     vectors: VolumeGeometry;
   }
 }
+
+/** What a scan's operator has to say of its angles. */
+export const angleWarnings = (angles: Float64Array): string[] =>
+  looksLikeRadians(angles)
+    ? ["the scan's angles all lie within 6.5° of 0. If they are radians, convert them to degrees"]
+    : [];

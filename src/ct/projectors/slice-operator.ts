@@ -4,7 +4,7 @@ import { pick } from "../../core/options.js";
 import type { Operator } from "../../operators/operator.js";
 import { RowSweeper } from "../../operators/sweeper.js";
 import { isFan } from "../geometry/slice.js";
-import { looksLikeRadians, type ScanGeometry } from "../geometry/types.js";
+import { angleWarnings, type ScanGeometry } from "../geometry/types.js";
 import { bindRays } from "./rays.js";
 import { systemMatrix } from "./system-matrix.js";
 import { spreadRays, spreadViews } from "./view-order.js";
@@ -21,7 +21,6 @@ const IDENTITY =
 
 export function sliceOperator(geometry: ScanGeometry): Operator {
   const entries = Math.ceil(1.3 * geometry.shape[0] * geometry.size);
-  const radians = "the scan's angles all lie within 6.5° of 0. If they are radians, convert them to degrees";
   return {
     name: "a scan",
     countEntries: () => entries,
@@ -41,6 +40,6 @@ export function sliceOperator(geometry: ScanGeometry): Operator {
         (damping < LEAST_DAMPING ? `a damping of at least ${LEAST_DAMPING}` : undefined),
     },
     damping: RAY_DAMPING,
-    warnings: looksLikeRadians(geometry.angles) ? [radians] : [],
+    warnings: angleWarnings(geometry.angles),
   };
 }

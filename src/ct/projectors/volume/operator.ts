@@ -9,7 +9,7 @@ import type { Sweeper } from "../../../operators/sweeper.js";
 import type { RealArray } from "../../../runtime/engine.js";
 import type { Vector } from "../../../runtime/vector.js";
 import { wrap } from "../../geometry/coverage.js";
-import { looksLikeRadians, type VolumeGeometry } from "../../geometry/types.js";
+import { angleWarnings, type VolumeGeometry } from "../../geometry/types.js";
 import { azimuthsOf, viewCount } from "../../geometry/views.js";
 import { spreadViews } from "../view-order.js";
 import { slicingOf, VolumeProjector } from "./projector.js";
@@ -64,7 +64,6 @@ export function volumeOperator(geometry: VolumeGeometry): Operator {
   const entries = 2 * views * geometry.shape[1];
   const sweeper = (slabs: Slabs): Sweeper =>
     new VolumeSweeper((slabs.operator as BoundVolume).projector, slabs);
-  const radians = "the scan's angles all lie within 6.5° of 0. If they are radians, convert them to degrees";
   return {
     name: "a 3-D scan",
     countEntries: () => entries,
@@ -80,6 +79,6 @@ export function volumeOperator(geometry: VolumeGeometry): Operator {
       sweeper,
     },
     damping: VIEW_DAMPING,
-    warnings: orbit && looksLikeRadians(orbit.angles) ? [radians] : [],
+    warnings: orbit ? angleWarnings(orbit.angles) : [],
   };
 }
