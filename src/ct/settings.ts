@@ -17,7 +17,7 @@ import { coverageOf } from "./geometry/coverage.js";
 import { withChanges } from "./geometry/slice.js";
 import type { ScanGeometry } from "./geometry/types.js";
 import { airLevel, noiseLevel, typicalDepth } from "./preprocess/object-support.js";
-import { asFloat64, clamp, indices, mapRows, pickRows, sample } from "./statistics.js";
+import { asFloat64, clamp, indices, mapRows, pickRows, sample, significant } from "./statistics.js";
 
 /** For a method that the user names, which gets no other setting from here. */
 const NAMED_ITERATIONS = 50;
@@ -148,8 +148,7 @@ export async function defaultSettings(
   );
   const regime = isFree ? hurry(geometry, usual) : usual;
   const { iterations, damping, first, last, weight } = regime;
-  const rounded = (value: number, digits: number): number => Number(value.toPrecision(digits));
-  const relaxationDecay = Math.min(1, rounded(Math.log(first / last) / Math.log(iterations), 2));
+  const relaxationDecay = Math.min(1, significant(Math.log(first / last) / Math.log(iterations), 2));
   const fall = Math.min(0.9, weight * (given.relaxation ?? last));
   // One proximal step, or one of a denoiser, stands for all of an iteration's steps along a subgradient.
   const usualSteps =
@@ -159,8 +158,8 @@ export async function defaultSettings(
     precision: "f32",
     iterations,
     ...formerLength(usual.iterations),
-    ...(given.relaxation === undefined && { damping, relaxation: rounded(first, 2), relaxationDecay }),
+    ...(given.relaxation === undefined && { damping, relaxation: significant(first, 2), relaxationDecay }),
     ...(given.objective &&
-      !given.schedule && { steps, stepRatio: 1 - rounded(1 - fall ** (1 / (steps * iterations)), 2) }),
+      !given.schedule && { steps, stepRatio: 1 - significant(1 - fall ** (1 / (steps * iterations)), 2) }),
   };
 }

@@ -168,3 +168,6 @@ export const sampleRows = (table: Float64Array, width: number, most: number): Fl
 
 export const clamp = (value: number, least: number, most: number): number =>
   Math.min(most, Math.max(least, value));
+
+/** Rounded to so many significant digits. */
+export const significant = (value: number, digits: number): number => Number(value.toPrecision(digits));

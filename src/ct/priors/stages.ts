@@ -11,7 +11,7 @@ import { linear } from "../../sets/linear.js";
 import { solve } from "../../solver/solve.js";
 import type { SolveOptions } from "../../solver/types.js";
 import { isVolumeGeometry } from "../geometry/volume.js";
-import { clamp } from "../statistics.js";
+import { clamp, significant } from "../statistics.js";
 import { type Level, regrid } from "./level.js";
 import { anglesOf, type Geometry, gridShape, raySpacing } from "./projections.js";
 
@@ -61,8 +61,6 @@ const RELAXATION = 1.5;
 export const DAMPING = 0.05;
 /** Without materials to steer by, only a strong reweighting keeps a small part from being smeared into a large, faint one. */
 export const SHARPEST = 0.3;
-
-const rounded = (value: number): number => Number(value.toPrecision(3));
 
 /** The model on the grid of a level. */
 export function modelOn(model: Model, { geometry, averaged }: Level): Model {
@@ -136,12 +134,12 @@ export function settingsOf(
   return {
     precision: "f32",
     iterations,
-    relaxation: rounded(Math.min(RELAXATION, weight / penalty)),
+    relaxation: significant(Math.min(RELAXATION, weight / penalty), 3),
     relaxationDecay: 0,
     damping: DAMPING,
     perturbation: "proximal",
     steps: 1,
-    stepScale: rounded(weight * (slope ?? Math.hypot(variationSlope(gridShape(geometry)), pushSlope))),
+    stepScale: significant(weight * (slope ?? Math.hypot(variationSlope(gridShape(geometry)), pushSlope)), 3),
     stepRatio: 0.9999,
   };
 }
@@ -156,7 +154,7 @@ export function settled(settings: Partial<SolveOptions>, { geometry }: Model): P
   if (fall < 1.1) return settings;
   return {
     ...settings,
-    relaxationDecay: rounded(Math.log(fall) / Math.log(iterations)),
+    relaxationDecay: significant(Math.log(fall) / Math.log(iterations), 3),
     stepRatio: Number((fall ** (-2 / 3 / iterations)).toFixed(5)),
   };
 }

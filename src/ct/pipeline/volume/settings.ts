@@ -7,7 +7,7 @@ import { coverageOf } from "../../geometry/coverage.js";
 import type { VolumeGeometry } from "../../geometry/types.js";
 import { azimuthsOf, viewsPerVoxel } from "../../geometry/views.js";
 import { noiseLevel, typicalDepth } from "../../preprocess/object-support.js";
-import { clamp, mapRows, mean, sampleRows } from "../../statistics.js";
+import { clamp, mapRows, mean, sampleRows, significant } from "../../statistics.js";
 import type { Preview } from "./preview.js";
 
 /** For a method that the user names, which gets no other setting from here. */
@@ -18,8 +18,6 @@ const [NOISE_FACTOR, EDGE_FACTOR] = [0.28, 0.06];
 const FIRST_WEIGHT = 0.05;
 /** The relaxations of the first and of the last sweep add up to this. A small sum averages the noise over many views. */
 const [FIRST_SUM, LAST_SUM, MOST_RELAXATION] = [50, 6, 1.2];
-
-const rounded = (value: number, digits = 2): number => Number(value.toPrecision(digits));
 
 /**
  * The root mean square of what changes from pixel to pixel, scaled so that white noise gives its standard deviation.
@@ -63,11 +61,11 @@ export function volumeSettings(
   const iterations = Math.round(clamp((12 * Math.sqrt(plane.size / views)) / covered, 6, 60));
   const first = Math.min(MOST_RELAXATION, FIRST_SUM / views);
   const last = clamp(LAST_SUM / views, first / iterations, first);
-  const relaxationDecay = rounded(Math.log(first / last) / Math.log(iterations));
+  const relaxationDecay = significant(Math.log(first / last) / Math.log(iterations), 2);
   const sweeps = {
     ...common,
     iterations,
-    ...(given.relaxation === undefined && { relaxation: rounded(first), relaxationDecay }),
+    ...(given.relaxation === undefined && { relaxation: significant(first, 2), relaxationDecay }),
   };
   const depth = typicalDepth(sinogram);
   const value = preview.typicalValue(sinogram);
@@ -82,10 +80,10 @@ export function volumeSettings(
   const firstWeight = Math.max(FIRST_WEIGHT, 2 * lastWeight);
   const steps = typeof given.steps === "number" && given.steps > 0 ? given.steps : 1;
   // A step's length is its weight times the length of a rough volume's subgradient.
-  const stepScale = rounded((firstWeight * value * 2 * Math.sqrt(geometry.shape[1])) / steps, 3);
+  const stepScale = significant((firstWeight * value * 2 * Math.sqrt(geometry.shape[1])) / steps, 3);
   return {
     ...sweeps,
     stepScale,
-    stepRatio: 1 - rounded(1 - (lastWeight / firstWeight) ** (1 / (steps * iterations))),
+    stepRatio: 1 - significant(1 - (lastWeight / firstWeight) ** (1 / (steps * iterations)), 2),
   };
 }

@@ -1,6 +1,6 @@
 // Decides what to take off each view so that air is 0, and says so.
 
-import { roughQuantile } from "../../statistics.js";
+import { roughQuantile, significant } from "../../statistics.js";
 import { noiseLevel } from "../object-support.js";
 import { canJudgeAir, correctionFor, findAir, lowestLevel, meanAir } from "./air.js";
 
@@ -21,14 +21,12 @@ export interface BeamCorrection {
   messages: string[];
 }
 
-const rounded = (value: number, digits = 3): number => Number(value.toPrecision(digits));
-
 function levelMessage(level: number, { reference }: BeamSetting): string[] {
   if (level === 0 || reference === "air") return [];
   return [
     reference === "flats"
-      ? `the exposure is ${rounded(Math.exp(-level))} times the flats', so the views were scaled to make air 0. --background 0 keeps them.`
-      : `air has the value ${rounded(level, 5)}, which was taken off as a background. --background 0 keeps it.`,
+      ? `the exposure is ${significant(Math.exp(-level), 3)} times the flats', so the views were scaled to make air 0. --background 0 keeps them.`
+      : `air has the value ${significant(level, 5)}, which was taken off as a background. --background 0 keeps it.`,
   ];
 }
 
@@ -49,8 +47,8 @@ function withoutAir(sinograms: readonly Float64Array[], width: number, setting: 
   const level = Math.min(...sinograms.map((sinogram, i) => lowestLevel(sinogram, noises[i])));
   const message =
     background === "auto"
-      ? `no air is plainly in sight, so the lowest values, near ${rounded(level, 5)}, were taken for the background.`
-      : `the exposure is at least ${rounded(Math.exp(-level))} times the flats', and no air is in sight. The brightest rays were taken for air, so values may be too low: give --background.`;
+      ? `no air is plainly in sight, so the lowest values, near ${significant(level, 5)}, were taken for the background.`
+      : `the exposure is at least ${significant(Math.exp(-level), 3)} times the flats', and no air is in sight. The brightest rays were taken for air, so values may be too low: give --background.`;
   return { offsets: new Float64Array(sinograms[0].length / width).fill(level), messages: [message] };
 }
 
@@ -75,8 +73,8 @@ export function correctBeam(
   if (drift > 0)
     messages.push(
       reference === "nothing"
-        ? `the background drifts by ${rounded(drift, 2)} from view to view, so each view's own was taken off.`
-        : `the open beam drifts by ${rounded(100 * drift, 2)} % over the scan, so each view was scaled by its own air.`,
+        ? `the background drifts by ${significant(drift, 2)} from view to view, so each view's own was taken off.`
+        : `the open beam drifts by ${significant(100 * drift, 2)} % over the scan, so each view was scaled by its own air.`,
     );
   return { offsets: offsets.some((offset) => offset !== 0) ? offsets : undefined, messages };
 }
